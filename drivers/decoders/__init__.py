@@ -1,0 +1,1 @@
+"""Bytes in, samples out: wire formats with no I/O."""

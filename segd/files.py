@@ -1,0 +1,74 @@
+"""Reading text as people's editors save it, and saving so that a kill loses nothing."""
+
+import codecs
+import os
+import shutil
+from pathlib import Path
+from secrets import token_hex
+
+from segd.errors import SegdError
+
+MAX_TEXT_BYTES = 64 << 20
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def detect_encoding(start: bytes) -> str:
+    """Name the encoding of a text file from its first bytes."""
+    for mark, encoding in _MARKS:
+        if start.startswith(mark):
+            return encoding
+    if start[1::2].count(0) > len(start) / 4:
+        return "utf-16-le"
+    if start[::2].count(0) > len(start) / 4:
+        return "utf-16-be"
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(start)
+    except UnicodeDecodeError:
+        return "cp1252"
+    return "utf-8"
+
+
+def read_text(path: Path) -> str:
+    """Read a small text file in any usual encoding, with its line ends as \\n."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_TEXT_BYTES + 1)
+    except OSError as error:
+        raise SegdError(f"cannot read {path}: {error.strerror}; check the name and permissions") from None
+    if len(data) > MAX_TEXT_BYTES:
+        raise SegdError(f"{path} is larger than {MAX_TEXT_BYTES >> 20} MB; is it the right file?")
+    try:
+        text = data.decode(detect_encoding(data))
+    except UnicodeDecodeError:
+        raise SegdError(f"{path} is not text that segd can read; save it as UTF-8") from None
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def write_atomic(path: Path, content: str | bytes, *, private: bool = False) -> None:
+    """Replace a file whole or not at all. A `private` file is for its owner's eyes only."""
+    path = path.resolve()
+    scratch = path.with_name(f".{path.name}.{token_hex(4)}.tmp")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            scratch.touch(0o600 if private else 0o666, exist_ok=False)
+            if path.exists() and not private:
+                shutil.copymode(path, scratch)
+            with scratch.open("wb") as file:
+                file.write(content.encode() if isinstance(content, str) else content)
+                file.flush()
+                os.fsync(file.fileno())
+            scratch.replace(path)
+        finally:
+            scratch.unlink(missing_ok=True)
+    except OSError as error:
+        raise SegdError(
+            f"cannot write {path}: {error.strerror}; free some space or choose another place"
+        ) from None

@@ -1,0 +1,1 @@
+"""Where events go: OSC, MQTT and cues."""

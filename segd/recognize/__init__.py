@@ -1,0 +1,1 @@
+"""Naming the movement: motifs, gestures and activities."""

@@ -1,0 +1,1 @@
+"""The daemon: configuration, supervision and control."""

@@ -1,0 +1,89 @@
+"""What every table of settings shares: strict keys, and errors that name the cure."""
+
+import difflib
+import re
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Field,
+    ValidationError,
+    ValidationInfo,
+    model_validator,
+)
+
+from segd.errors import SegdError
+
+
+def nearest(word: str, choices: Iterable[str]) -> str:
+    """Suggest what a mistyped word should have been."""
+    known = sorted(choices)
+    close = difflib.get_close_matches(word.lower(), known, n=1)
+    if close:
+        return f"did you mean {close[0]!r}?"
+    return f"choose from {', '.join(known)}" if known else "there is none"
+
+
+class Settings(BaseModel):
+    """An immutable table of settings that refuses keys it does not know."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, table: Any) -> Any:
+        if isinstance(table, Mapping):
+            for key in table:
+                if key not in cls.model_fields:
+                    raise ValueError(f"unknown key {key!r}; {nearest(str(key), cls.model_fields)}")
+        return table
+
+
+def _beside_configuration(path: Path, info: ValidationInfo) -> Path:
+    folder: Path = (info.context or {}).get("folder", Path())
+    return folder / path.expanduser()
+
+
+def _plain_name(name: str) -> str:
+    if not re.fullmatch(r"[A-Za-z0-9_][A-Za-z0-9_-]{0,63}", name):
+        raise ValueError(
+            f"{name!r} cannot be part of an OSC address or MQTT topic; "
+            "use up to 64 of the letters a-z, digits, - and _"
+        )
+    return name
+
+
+ConfigPath = Annotated[Path, AfterValidator(_beside_configuration)]
+Name = Annotated[str, AfterValidator(_plain_name)]
+Port = Annotated[int, Field(ge=1, le=65535)]
+
+Model = TypeVar("Model", bound=BaseModel)
+
+
+def validate(model: type[Model], table: object, where: str = "", folder: Path = Path()) -> Model:
+    """Check a table, or raise a one-line SegdError. Relative paths in it start from `folder`."""
+    try:
+        return model.model_validate(table, context={"folder": folder})
+    except ValidationError as error:
+        raise SegdError(_describe(error.errors()[0], where)) from None
+
+
+def _describe(problem: Mapping[str, Any], where: str) -> str:
+    for part in problem["loc"]:
+        if isinstance(part, int):
+            where += f"[{part + 1}]"
+        elif "[" not in part:  # pydantic names the arms of a union in the path
+            where += f".{part}"
+    if problem["type"] == "missing":
+        text = "is missing; add it"
+    elif problem["type"] == "value_error":
+        text = str(problem["ctx"]["error"])
+    elif problem["type"] in ("model_type", "dict_type"):
+        text = "should be a table: a [section] with keys under it"
+    else:
+        text = f"{problem['msg'].removeprefix('Input ')}, not {problem['input']!r:.60}"
+    return f"{where.lstrip('.')}: {text}" if where else text

@@ -1,0 +1,1 @@
+"""From uneven time stamps to even frames."""
