@@ -1,19 +1,97 @@
-"""`segd inspect`: how a file was read."""
+"""`segd inspect`: how a file was read, and why."""
 
 import json
+from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
 
 from segd.cli.reading import blocks_with_progress, reads_recordings
 
 if TYPE_CHECKING:
     from segd.recordings.options import ReadOptions
+    from segd.recordings.reader import Recording
+
+
+class Format(StrEnum):
+    TABLE = "table"
+    JSON = "json"
 
 
 @reads_recordings
-def inspect(file: Path, reading: "ReadOptions") -> None:
-    """Show how a recording is read."""
+def inspect(
+    file: Annotated[Path, typer.Argument(help="A recording, from segd or from any app or logger.")],
+    reading: "ReadOptions",
+    form: Annotated[Format, typer.Option("--format", help="For people, or for programs.")] = Format.TABLE,
+) -> None:
+    """Show how a recording is read: its columns, unit, rate and gaps."""
     from segd.recordings.reader import open_recording
 
-    blocks = blocks_with_progress(open_recording(file, reading))
-    print(json.dumps({"samples": sum(len(block.times) for block in blocks)}))
+    facts = _facts(open_recording(file, reading))
+    print(json.dumps(facts, indent=2) if form == Format.JSON else _table(facts))
+
+
+def _facts(recording: "Recording") -> dict[str, Any]:
+    from segd.recordings.cells import SEPARATORS
+    from segd.recordings.summary import Summary
+
+    layout = recording.layout
+    axes, clock, scaling = layout.axes, layout.clock, layout.scaling
+    summary = Summary(blocks_with_progress(recording), clock.gap)
+    return {
+        "samples": summary.samples,
+        "duration": round(summary.duration, 6),
+        "rate": round(summary.rate, 3),
+        "stated_rate": layout.stated_rate,
+        "unit": scaling.unit,
+        "unit_guessed": scaling.guessed,
+        "zero": scaling.zero,
+        "scale": scaling.scale,
+        "columns": [layout.labels[column] for column in axes.acceleration],
+        "gyro_columns": [layout.labels[column] for column in axes.gyro or ()],
+        "time_column": None if clock.column is None else layout.labels[clock.column],
+        "time_unit": None if clock.column is None else clock.unit or "date",
+        "gaps": summary.gaps,
+        "backward_steps": summary.backward,
+        "median_g": round(summary.median_g, 4),
+        "skipped": recording.skipped,
+        "invalid": summary.invalid,
+        "buttons": summary.buttons,
+        "encoding": layout.format,
+        "separator": SEPARATORS[layout.shape.separator],
+        "decimal_mark": layout.shape.decimals[axes.acceleration[0]],
+        "why": {"columns": axes.why, "unit": scaling.why, "time": clock.why},
+    }
+
+
+def _table(facts: dict[str, Any]) -> str:
+    why = facts["why"]
+    time = why["time"]
+    if facts["time_column"] is not None:
+        unit = "" if facts["time_unit"] == "date" else f", in {facts['time_unit']}"
+        time = f"{_columns([facts['time_column']])}{unit} ({time})"
+    counts = (facts["zero"], facts["scale"]) != (0, 1)
+    rows = {
+        "Samples": f"{facts['samples']} in {facts['duration']:.2f} s",
+        "Rate": f"{facts['rate']:.1f} Hz"
+        + (f" (the file states {facts['stated_rate']:g})" if facts["stated_rate"] else ""),
+        "Time": time,
+        "Columns": f"{_columns(facts['columns'])} ({why['columns']})",
+        "Gyroscope": _columns(facts["gyro_columns"]),
+        "Unit": f"{facts['unit']} ({'a guess: ' * facts['unit_guessed']}{why['unit']})",
+        "Counts": counts and f"(count - {facts['zero']}) * {facts['scale']}",
+        "Median": f"{facts['median_g']:.2f} g (with gravity, a sensor at rest shows 1)",
+        "Gaps": str(facts["gaps"]),
+        "Steps back": facts["backward_steps"],
+        "Skipped": facts["skipped"] and f"{facts['skipped']} (rows that could not be read)",
+        "Invalid": facts["invalid"] and f"{facts['invalid']} (not a number, or absurdly large)",
+        "Buttons": facts["buttons"],
+        "Encoding": facts["encoding"],
+    }
+    return "\n".join(f"{title:<12}{text}" for title, text in rows.items() if text)
+
+
+def _columns(labels: list[int | str]) -> str:
+    # repr shows where a name ends, and keeps its control characters from the terminal.
+    return ", ".join(f"column {label}" if isinstance(label, int) else repr(label) for label in labels)

@@ -19,7 +19,7 @@ Result = TypeVar("Result")
 
 _PANEL = "Reading a file that does not explain itself"
 _OPTIONS = {
-    "rate": ("HZ", "Samples a second. The file's own times are then ignored."),
+    "rate": ("HZ", "Samples a second, where the file's times are missing or wrong."),
     "unit": ("g|mg|m/s2", "The unit of the acceleration."),
     "zero": ("N|X,Y,Z", "For raw counts: the count at 0 g."),
     "scale": ("N|X,Y,Z", "For raw counts: (count - zero) × scale is in g, or in --unit."),
@@ -64,7 +64,9 @@ def _checked(given: dict[str, str | None]) -> "ReadOptions":
 
 
 def blocks_with_progress(recording: "Recording") -> Iterator["Block"]:
-    """Stream a recording, with a bar on a terminal, then say whether rows were skipped."""
+    """Stream a recording, with a bar on a terminal, and say what was guessed or skipped."""
+    if recording.warning:
+        print(recording.warning, file=sys.stderr)
     if sys.stderr.isatty():
         yield from _blocks_with_bar(recording)
     else:

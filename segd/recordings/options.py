@@ -14,7 +14,7 @@ Column = int | str
 class ReadOptions(Settings):
     """Each overrides what the reader would work out. (value - zero) × scale is in `unit`."""
 
-    rate: float | None = Field(None, ge=MIN_RATE, le=MAX_RATE)
+    rate: float | None = Field(default=None, ge=MIN_RATE, le=MAX_RATE)
     unit: Unit | None = None
     zero: float | Vector | None = None
     scale: float | Vector | None = None
@@ -79,4 +79,4 @@ def _column(given: object) -> Column:
 
 def option(name: str) -> str:
     """Name an option in a message, for both the command line and a replay sensor's table."""
-    return f"--{name.replace('_', '-')} ({name} = in a configuration)"
+    return f"--{name.replace('_', '-')} (in a configuration: {name} = ...)"

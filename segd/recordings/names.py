@@ -1,0 +1,131 @@
+"""What the name of a column says: its axis, its quantity and its unit."""
+
+import re
+import unicodedata
+from enum import IntEnum
+from typing import NamedTuple
+
+from segd.recordings.options import TimeUnit
+from segd.samples import Unit
+
+
+class Quantity(IntEnum):
+    """What three axes measure. Up to UNKNOWN they may be acceleration, the most wanted first."""
+
+    WITH_GRAVITY = 0
+    ACCELERATION = 1
+    UNNAMED = 2
+    LINEAR = 3
+    UNKNOWN = 4
+    ROTATION = 5
+    OTHER = 6
+
+
+class Axis(NamedTuple):
+    axis: str  # x, y or z
+    family: str  # the rest of the name, which the three axes share
+    quantity: Quantity
+
+
+_UNITS: dict[Unit, str] = {
+    "m/s2": r"(?<![a-z])(m ?/ ?s(ec)?(\W{0,2}2|/s|\W{0,2}\ufffd)|m[ .·*_]?s\^?[-\u2212]?2|m_s_?2|mps2|mss)",
+    "mg": r"(?<![a-z])(mg|milli[ -]?gs?)(?![a-z])",
+    "g": r"[(\[] ?g('?s)? ?[)\]]|[ _/:=]g$|\bin g\b|g[ -]?force|^gf[xyz]$",
+}
+_TIME_UNITS: dict[TimeUnit, str] = {
+    "ns": r"ns|nsecs?|nanos?|nanoseconds?",
+    "us": r"[uμ]s|[uμ]secs?|micros?|microseconds?",
+    "ms": r"ms|msecs?|millis?|milliseconds?",
+    "s": r"s|secs?|seconds?",
+    "days": r"days",
+}
+_ACCELERATION = r"acc|acel|beschl|versnel|ускор|加速|가속|\b(a|xl|gf|g force)\b"
+# The first that matches holds.
+_QUANTITIES = (
+    (Quantity.ROTATION, r"gyr|giro|angular|rotation rate|omega|\bdps\b|(rad|deg|°) ?/ ?s|角速"),
+    (Quantity.WITH_GRAVITY, r"(incl\w*|with) g|total"),
+    (Quantity.LINEAR, r"\b(lin|linear\w*|linéaire|lineal|free|user|body|dynamic)(acc|\b)|(without|no) g"),
+    (Quantity.OTHER, r"grav|bias|offset|accuracy|jerk|\b(std|var|min|max)\b"),
+    (Quantity.ACCELERATION, _ACCELERATION),
+    (Quantity.OTHER, r"mag|quat|orient|angle|euler|rot|vel|pos|compass|\b(μ ?t|ut|deg|rad|[mqb])\b|°"),
+    (Quantity.ROTATION, r"^[gw]$"),
+    (Quantity.UNNAMED, r"^(axis|value|values|raw|data|)$"),
+)
+_BRACKETS = r"\(.*?\)|\[.*?\]"
+_TIME = (
+    r"time|stamp|elapsed|epoch|clock|date|zeit|temps|tiempo|tempo\b|tijd|время|时间|時間|時刻"
+    r"|^(t|ts|utc|unix|s|ms|[uμ]s|ns|secs?|seconds?|millis\w*|micros\w*|nanos\w*)\b"
+)
+_NOT_TIME = r"delta|diff|interval|period|duration|zone|\bdt\b"
+_COUNTER = r"packet|index|sample|count|frame|seq|row|unnamed|^(n|i|no|nr|id|idx|)$"
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).strip().lower()
+
+
+def _words(name: str) -> list[str]:
+    """Split at case changes as well: `userAccelX` is user, accel, x."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", name)
+    return re.findall(r"[a-z]+|\d+|[^\W\d_]+" if name.isascii() else r"[^\W\d_]+|\d+", _folded(spaced))
+
+
+def stated_unit(text: str) -> Unit | None:
+    return next((unit for unit, pattern in _UNITS.items() if re.search(pattern, _folded(text))), None)
+
+
+def stated_time_unit(name: str) -> TimeUnit | None:
+    # A wrong code page turns µs into anything that ends in s.
+    if re.search(r"[^\x00-\x7fμ]s\b|\?s\b", _folded(name)):
+        return None
+    words = [*_words(name), *re.findall(r"[a-zμ]+", _folded(name))]
+    for unit, pattern in _TIME_UNITS.items():
+        if any(re.fullmatch(pattern, word) for word in words):
+            return unit
+    return None
+
+
+def is_time(name: str) -> bool:
+    words = " ".join(_words(name))
+    return bool(re.search(_TIME, words)) and not re.search(_NOT_TIME, words)
+
+
+def is_counter(name: str) -> bool:
+    return bool(re.search(_COUNTER, " ".join(_words(name))))
+
+
+def axis_of(name: str) -> Axis | None:
+    outside = _words(re.sub(_BRACKETS, " ", name))
+    found = _take_axis(outside) or _take_axis(_words(name))
+    if not found:
+        return None
+    axis, family = found
+    quantity = _quantity(family, name)
+    if stated_unit(name) and (quantity in (Quantity.UNNAMED, Quantity.UNKNOWN) or family == "g"):
+        quantity = Quantity.ACCELERATION
+    elif stated_unit(name) and quantity == Quantity.OTHER and re.fullmatch(r"(\w+ )?m s( ?2)?", family):
+        quantity = Quantity.ACCELERATION  # the m of x_m/s2 is no magnetometer
+    return Axis(axis, family, quantity)
+
+
+def _quantity(family: str, name: str) -> Quantity:
+    brackets = " ".join(re.findall(_BRACKETS, _folded(name)))
+    if re.search(_QUANTITIES[0][1], _folded(name)):
+        return Quantity.ROTATION
+    texts = (family if stated_unit(brackets) else f"{family} {brackets}".strip(), family)
+    for text in texts:
+        for quantity, pattern in _QUANTITIES:
+            if re.search(pattern, text):
+                return quantity
+    return Quantity.UNKNOWN
+
+
+def _take_axis(words: list[str]) -> tuple[str, str] | None:
+    """Find x, y or z alone, or else stuck to a word, as in `accx` or `xaxis`."""
+    for pattern in (r"(?P<axis>[xyz])", r"(?P<rest>.+)(?P<axis>[xyz])", r"(?P<axis>[xyz])(?P<rest>.+)"):
+        for at, word in enumerate(words):
+            found = re.fullmatch(pattern, word)
+            if found and not re.search(r"(ity|acy|ery|dex|max|hz|day|lux)$", word):
+                rest = [*words[:at], found.groupdict().get("rest", ""), *words[at + 1 :]]
+                return found["axis"], " ".join(filter(None, rest))
+    return None
