@@ -55,6 +55,7 @@ class TextDecoder:
         # The layout of rows without names: how many values they have, and where x, y, z and the time are.
         self._width = 0
         self._picks: Sequence[int] = ()
+        self._header: tuple[int, tuple[int, ...]] = (0, ())
         self._waiting: list[list[float]] = []
         self._previous_width = 0
         self._values: list[Vector] = []
@@ -140,7 +141,7 @@ class TextDecoder:
         picks = pick_by_name(names, self._columns, self._time_column)
         if picks is None or not (by_name or axes_by_name(names)):
             return False
-        self._width, self._picks = len(names), picks
+        self._width, self._picks = self._header = len(names), picks
         return True
 
     def _named(self, fields: dict[str, float]) -> bool:
@@ -155,6 +156,8 @@ class TextDecoder:
             self._skip(_show(row))
             return
         repeated, self._previous_width = len(row) == self._previous_width, len(row)
+        if len(row) == self._header[0]:
+            self._width, self._picks = self._header
         if len(row) == self._width:
             self._drop_waiting()
             self._emit(row, self._picks)

@@ -1,0 +1,135 @@
+"""A sensor that publishes to an MQTT broker: an ESP32, a second computer, or the Sensor Logger app."""
+
+import asyncio
+import time
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from pydantic import field_validator
+
+from segd.errors import SegdError
+from segd.mqtt import BrokerSettings
+from segd.sources import Driver, Sink
+
+from .decoders.sensor_logger import SensorLoggerDecoder, is_batch
+from .decoders.text import parse_json
+from .intake import Allowance, Intake
+from .layout import ColumnSettings
+
+if TYPE_CHECKING:
+    import aiomqtt
+
+MAX_PAYLOAD = 256 << 10
+# What one sensor takes. A message costs one more for every BYTES_PER_MESSAGE, as a batch is more work.
+MESSAGES_PER_SECOND = 5000
+BURST = 10000
+BYTES_PER_MESSAGE = 128
+
+
+class MqttSettings(ColumnSettings, BrokerSettings):
+    topic: str
+
+    @field_validator("topic")
+    @classmethod
+    def _one_topic(cls, topic: str) -> str:
+        if not 0 < len(topic) <= 1024 or any(character in topic for character in "+#\0"):
+            raise ValueError(
+                'should be one topic with no + or #, like "sensors/hand"; give each sensor its own'
+            )
+        return topic
+
+
+class MqttDriver(Driver[MqttSettings]):
+    settings_type = MqttSettings
+    # A batch can take milliseconds to read, so this driver keeps the thread that it gets by default.
+    patience = None
+
+    def check(self) -> None:
+        self.settings.tls_context()
+
+    async def run(self, sink: Sink) -> None:
+        import aiomqtt
+
+        settings = self.settings
+        try:
+            async with settings.client() as client:
+                _hand_over_directly(client, lambda payload: None)
+                if any(_refused(answer) for answer in await client.subscribe(settings.topic)):
+                    raise SegdError(f"the broker refuses {settings.topic!r}; let this user read that topic")
+                inbox = Inbox(settings, sink)
+                _hand_over_directly(client, inbox.take)
+                await _until_failure(client, inbox.failure)
+        except (aiomqtt.MqttError, OSError) as error:
+            raise SegdError(settings.diagnose(error)) from None
+
+
+def _hand_over_directly(client: "aiomqtt.Client", take: Callable[[bytes], None]) -> None:
+    """Go round aiomqtt's queue, which costs a task a message, and drops a burst without counting it."""
+
+    def on_message(_client: object, _userdata: object, message: Any) -> None:
+        if not message.retain:  # a retained message is old news
+            take(message.payload)
+
+    client._client.on_message = on_message
+
+
+def _refused(answer: Any) -> bool:
+    return bool(getattr(answer, "value", answer) >= 0x80)
+
+
+async def _until_failure(client: "aiomqtt.Client", failure: asyncio.Future[None]) -> None:
+    # With its queue unused, the iterator only ever ends by raising, when the connection is lost.
+    lost = asyncio.ensure_future(anext(client.messages))
+    waits: list[asyncio.Future[Any]] = [lost, failure]
+    try:
+        done, _ = await asyncio.wait(waits, return_when=asyncio.FIRST_COMPLETED)
+        await asyncio.gather(*done)
+    finally:
+        lost.cancel()
+
+
+class Inbox:
+    """The messages of one connection, on their way to the sink."""
+
+    def __init__(self, settings: MqttSettings, sink: Sink) -> None:
+        self._topic = settings.topic
+        self._text = settings.text_decoder()
+        self._sensor_logger = SensorLoggerDecoder()
+        self._text_to_g = settings.to_g()
+        unit = settings.unit if "unit" in settings.model_fields_set else "m/s2"
+        self._sensor_logger_to_g = settings.model_copy(update={"unit": unit}).to_g()
+        self._allowance = Allowance(MESSAGES_PER_SECOND, BURST)
+        silent = f"nothing is published on {settings.topic!r}; check that the sender is on, and its topic"
+        self._intake = Intake(sink, self._text_to_g, silent)
+        self.failure: asyncio.Future[None] = asyncio.get_running_loop().create_future()
+
+    def take(self, payload: bytes) -> None:
+        now = time.monotonic()
+        try:
+            if len(payload) > MAX_PAYLOAD:
+                self._intake.sink.skipped()
+                self._explain(f"are over {MAX_PAYLOAD >> 10} kB; send smaller batches")
+            elif self._allowance.spend(1 + len(payload) // BYTES_PER_MESSAGE, now):
+                self._read(payload, now)
+            else:
+                self._intake.sink.skipped()
+        except Exception as error:  # paho's callback is no place to raise it
+            if not self.failure.done():
+                self.failure.set_exception(error)
+
+    def _read(self, payload: bytes, now: float) -> None:
+        # JSON may be one document over several lines, and longer than a line may be.
+        document = parse_json(payload.decode(errors="replace")) if payload.lstrip()[:1] in b"{[" else None
+        if is_batch(document):
+            self._intake.to_g = self._sensor_logger_to_g
+            self._intake.deliver(self._sensor_logger.read(document, now))
+            self._explain("hold no acceleration; turn on Accelerometer and Gravity in Sensor Logger")
+            return
+        self._intake.to_g = self._text_to_g
+        text = self._text
+        self._intake.deliver(text.feed(payload + b"\n") if document is None else text.feed_document(document))
+        if text.unread:
+            self._explain(f"hold no x, y and z, but {text.unread!r}; check columns, and the sender")
+
+    def _explain(self, trouble: str) -> None:
+        self._intake.explain(f"the messages on {self._topic!r} {trouble}")

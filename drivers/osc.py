@@ -1,0 +1,220 @@
+"""A phone, a wearable or a program that sends acceleration as OSC over UDP."""
+
+import asyncio
+import contextlib
+import errno
+import ipaddress
+import socket
+import time
+from collections.abc import Iterator
+from typing import Self
+
+from pydantic import field_validator, model_validator
+
+from segd.errors import SegdError, explain
+from segd.osc import Message, parse_packet
+from segd.settings import Port
+from segd.sources import Driver, Sink
+
+from .decoders.osc import BUNDLE_TIME, MAX_NAMED, MAX_REMEMBERED, name_addresses
+from .intake import Allowance, Intake
+from .layout import MessageSettings
+
+# What one port takes. A datagram costs one more for every BYTES_PER_DATAGRAM, as a bundle is more work.
+DATAGRAMS_PER_SECOND = 8000
+BURST = 8000
+BYTES_PER_DATAGRAM = 128
+# The event loop gets its turn after this much.
+DATAGRAMS_PER_TURN = 64
+RECEIVE_BUFFER = 4 << 20
+LARGEST_DATAGRAM = 65535
+
+
+class OscSettings(MessageSettings):
+    host: str = "127.0.0.1"
+    port: Port = 9100
+
+    @field_validator("host")
+    @classmethod
+    def _an_address_of_this_machine(cls, host: str) -> str:
+        try:
+            return str(ipaddress.ip_address("127.0.0.1" if host == "localhost" else host))
+        except ValueError:
+            raise ValueError(
+                f'should be an IP address of this computer, or "0.0.0.0" for all of them, not {host!r:.60}'
+            ) from None
+
+    @model_validator(mode="after")
+    def _numbers_only(self) -> Self:
+        named_time = isinstance(self.time_column, str) and self.time_column != BUNDLE_TIME
+        if named_time or any(isinstance(column, str) for column in self.columns or ()):
+            raise ValueError("OSC values have no names; give columns and time_column as numbers from 1")
+        return self
+
+
+class OscDriver(Driver[OscSettings]):
+    settings_type = OscSettings
+    never_blocks = True
+    patience = None
+
+    def check(self) -> None:
+        host, port = self.settings.host, self.settings.port
+        if (host, port) in _listeners:
+            return
+        try:
+            _bind(host, port).close()
+        except OSError as error:
+            if error.errno != errno.EADDRNOTAVAIL:  # that network may yet come up
+                raise SegdError(_why_not_bound(host, port, error)) from None
+
+    async def run(self, sink: Sink) -> None:
+        with _listener(self.settings.host, self.settings.port) as listener:
+            sensor = Sensor(self.settings, sink)
+            listener.add(sensor)
+            try:
+                await sensor.failure
+            finally:
+                listener.remove(sensor)
+
+
+class Sensor:
+    """One sensor's share of a port."""
+
+    def __init__(self, settings: OscSettings, sink: Sink) -> None:
+        self.reader = settings.osc_reader()
+        self.failure: asyncio.Future[None] = asyncio.get_running_loop().create_future()
+        self._port = settings.port
+        if ipaddress.ip_address(settings.host).is_loopback:
+            cure = 'only this computer can send there, so for a phone set host = "0.0.0.0"'
+        else:
+            cure = (
+                "keep the app open and the screen on, and check the Wi-Fi, the firewall and the app's target"
+            )
+        silent = f"nothing comes on UDP port {settings.port} for {settings.address or 'this sensor'}; {cure}"
+        self.intake = Intake(sink, settings.to_g(), silent)
+
+    def take(self, messages: list[Message], sender: str, now: float) -> None:
+        try:
+            self.intake.deliver(self.reader.read(messages, sender, now))
+            if self.reader.trouble:
+                self.intake.explain(self.reader.trouble)
+        except Exception as error:  # it must end this sensor's attempt, and not its neighbours'
+            if not self.failure.done():
+                self.failure.set_exception(error)
+
+    def overhear(self, addresses: set[str]) -> None:
+        if not self.reader.trouble:
+            self.intake.explain(
+                f"UDP port {self._port} gets OSC only on {name_addresses(addresses)}; "
+                "set address or preset to match"
+            )
+
+
+class Listener:
+    """One socket, shared by every sensor on its port."""
+
+    def __init__(self, udp: socket.socket) -> None:
+        self.socket = udp
+        self.sensors: list[Sensor] = []
+        self._allowance = Allowance(DATAGRAMS_PER_SECOND, BURST)
+        self._routes: dict[str, list[Sensor]] = {}
+        self._unclaimed: set[str] = set()
+
+    def add(self, sensor: Sensor) -> None:
+        self.sensors.append(sensor)
+        self._routes.clear()
+        self._unclaimed.clear()
+
+    def remove(self, sensor: Sensor) -> None:
+        self.sensors.remove(sensor)
+        self._routes.clear()
+
+    def receive(self) -> None:
+        work = skipped = 0
+        while work < DATAGRAMS_PER_TURN:
+            try:
+                data, sender = self.socket.recvfrom(LARGEST_DATAGRAM)
+            except OSError:  # none left, or Windows reporting that some earlier datagram bounced
+                break
+            now = time.monotonic()
+            cost = 1 + len(data) // BYTES_PER_DATAGRAM
+            work += cost
+            if not (self._allowance.spend(cost, now) and self._dispatch(data, sender[0], now)):
+                skipped += 1
+        if skipped:  # nobody can say whose they were
+            for sensor in self.sensors:
+                sensor.intake.sink.skipped(skipped)
+
+    def _dispatch(self, data: bytes, sender: str, now: float) -> bool:
+        try:
+            messages = parse_packet(data)
+        except ValueError:
+            if not self._routes:
+                reason = "what comes on its UDP port is not OSC; set the app to send OSC, not JSON or text"
+                for sensor in self.sensors:
+                    sensor.intake.explain(reason)
+            return False
+        shares: dict[Sensor, list[Message]] = {}
+        for message in messages:
+            for sensor in self._route(message.address):
+                shares.setdefault(sensor, []).append(message)
+        for sensor, share in shares.items():
+            sensor.take(share, sender, now)
+        return True
+
+    def _route(self, address: str) -> list[Sensor]:
+        if (sensors := self._routes.get(address)) is not None:
+            return sensors
+        if len(self._routes) == MAX_REMEMBERED:
+            self._routes.clear()
+        sensors = self._routes[address] = [sensor for sensor in self.sensors if sensor.reader.wants(address)]
+        if not sensors and len(self._unclaimed) < MAX_NAMED:
+            self._unclaimed.add(address)
+            for sensor in self.sensors:
+                sensor.overhear(self._unclaimed)
+        return sensors
+
+
+_listeners: dict[tuple[str, int], Listener] = {}
+
+
+@contextlib.contextmanager
+def _listener(host: str, port: int) -> Iterator[Listener]:
+    """Open a port for its first sensor, and close it after its last."""
+    loop = asyncio.get_running_loop()
+    if (listener := _listeners.get((host, port))) is None:
+        try:
+            listener = _listeners[host, port] = Listener(_bind(host, port))
+        except OSError as error:
+            raise SegdError(_why_not_bound(host, port, error)) from None
+        loop.add_reader(listener.socket, listener.receive)
+    try:
+        yield listener
+    finally:
+        if not listener.sensors:
+            del _listeners[host, port]
+            loop.remove_reader(listener.socket)
+            listener.socket.close()
+
+
+def _bind(host: str, port: int) -> socket.socket:
+    udp = socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET, socket.SOCK_DGRAM)
+    try:
+        with contextlib.suppress(OSError):  # macOS refuses a size that Linux would only trim
+            udp.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, RECEIVE_BUFFER)
+        udp.setblocking(False)
+        udp.bind((host, port))
+    except OSError:
+        udp.close()
+        raise
+    return udp
+
+
+def _why_not_bound(host: str, port: int, error: OSError) -> str:
+    if error.errno == errno.EADDRNOTAVAIL:
+        return f'{host} is not an address of this computer; join that network, or set host = "0.0.0.0"'
+    if error.errno != errno.EADDRINUSE:
+        return f"cannot listen on UDP port {port} ({explain(error)}); choose another port, above 1023"
+    if any(port == used for _, used in _listeners):
+        return f"UDP port {port} is in use by a sensor with another host; give both the same host"
+    return f"UDP port {port} is in use; close the program that has it (another segd?), or choose another port"

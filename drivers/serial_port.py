@@ -1,0 +1,157 @@
+"""A sensor on a serial port: text lines, WitMotion frames or SLIP-framed OSC."""
+
+import asyncio
+import os
+import re
+import threading
+import time
+from pathlib import Path
+from typing import Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from segd.errors import SegdError
+from segd.sources import Driver, Found, Sink, run_in_thread
+
+from . import serial_devices
+from .decoders import Decoded, Decoder
+from .decoders.auto import AutoDecoder
+from .decoders.osc import name_addresses
+from .decoders.slip import SlipDecoder
+from .decoders.witmotion import WitMotionDecoder
+from .intake import Intake
+from .layout import MessageSettings
+
+SECONDS_BETWEEN_REASONS = 0.5
+
+
+class SerialSettings(MessageSettings):
+    port: str | None = Field(None, min_length=1)
+    usb_id: str | None = None
+    serial_number: str | None = Field(None, min_length=1)
+    baud: int = Field(115200, ge=300, le=12_000_000)
+    format: Literal["auto", "text", "witmotion", "slip"] = "auto"
+    frame_length: int = Field(20, ge=8, le=64)
+
+    @field_validator("usb_id")
+    @classmethod
+    def _vendor_and_product(cls, usb_id: str | None) -> str | None:
+        if usb_id is not None and not re.fullmatch(r"[0-9a-fA-F]{4}:[0-9a-fA-F]{4}", usb_id):
+            raise ValueError(f'should look like "2341:805a", not {usb_id!r:.60}; `segd scan` shows it')
+        return usb_id and usb_id.lower()
+
+    @model_validator(mode="after")
+    def _names_a_port_one_way(self) -> Self:
+        if self.port and (self.usb_id or self.serial_number):
+            raise ValueError("port cannot go with usb_id or serial_number; remove one or the other")
+        if not (self.port or self.usb_id or self.serial_number):
+            raise ValueError("port is missing; add port, usb_id or serial_number, as `segd scan` shows them")
+        return self
+
+
+class SerialDriver(Driver[SerialSettings]):
+    settings_type = SerialSettings
+    never_blocks = True
+    # Opening the port resets many boards, which then boot, calibrate and print a banner.
+    patience = 15.0
+
+    # The USB id and serial number of what was last seen at `port`.
+    _last_seen: tuple[str | None, str] | None = None
+
+    async def run(self, sink: Sink) -> None:
+        await run_in_thread(lambda stop: self._stream(sink, stop))
+
+    @classmethod
+    async def scan(cls, seconds: float) -> list[Found]:
+        return await asyncio.to_thread(serial_devices.describe_ports)
+
+    def _stream(self, sink: Sink, stop: threading.Event) -> None:
+        path = self._locate()
+        device = os.path.realpath(path)
+        unplugged = SegdError(f"{path} was unplugged or switched off; check its cable")
+        with serial_devices.open_port(path, self.settings.baud) as port:
+            stream = Stream(self.settings, path, sink)
+            while not stop.is_set():
+                try:
+                    data = port.receive()
+                except OSError:
+                    raise unplugged from None
+                # Some adapters go without an error, and a handle left open makes them return renamed.
+                if not data and os.name == "posix" and not _still_there(path, device):
+                    raise unplugged
+                stream.feed(data)
+
+    def _locate(self) -> str:
+        settings = self.settings
+        if settings.port:
+            return self._follow_renaming(settings.port)
+        paths = serial_devices.matching(settings.usb_id, settings.serial_number)
+        wanted = " ".join(filter(None, [settings.usb_id, settings.serial_number]))
+        if not paths:
+            raise SegdError(f"USB device {wanted} is not there; plug it in, or check with `segd scan`")
+        if len(paths) > 1:
+            raise SegdError(f"{wanted} fits {' and '.join(paths)}; `segd scan` shows how to tell them apart")
+        return paths[0]
+
+    def _follow_renaming(self, path: str) -> str:
+        if self._last_seen and len(paths := serial_devices.matching(*self._last_seen)) == 1:
+            return paths[0]
+        for port in serial_devices.list_ports():
+            if port.device in (path, os.path.realpath(path)) and port.serial_number:
+                # Cheap adapters share one number, and then it could lead to another performer's sensor.
+                identity = serial_devices.usb_id_of(port), port.serial_number
+                self._last_seen = identity if len(serial_devices.matching(*identity)) == 1 else None
+        return path
+
+
+def _still_there(path: str, device: str) -> bool:
+    return os.path.realpath(path) == device and Path(device).exists()
+
+
+class Stream:
+    """The bytes of one connection, on their way to the sink."""
+
+    def __init__(self, settings: SerialSettings, path: str, sink: Sink) -> None:
+        self._settings, self._path = settings, path
+        self._text = settings.text_decoder()
+        self._witmotion = WitMotionDecoder(settings.frame_length)
+        self._slip = SlipDecoder(settings.osc_reader())
+        formats: dict[str, Decoder] = {"text": self._text, "slip": self._slip, "witmotion": self._witmotion}
+        if settings.format == "auto":
+            # WitMotion's header is "Ua" in ASCII, so a banner can pass for one frame.
+            self._decoder = AutoDecoder({self._text: 1, self._slip: 1, self._witmotion: 3})
+        else:
+            self._decoder = AutoDecoder({formats[settings.format]: 1})
+        silent = f"{path} is open but sends nothing; check that the sensor is on and its sketch is running"
+        self._intake = Intake(sink, settings.to_g(), silent)
+        self._latest = b""
+        self._explain_at = 0.0
+
+    def feed(self, data: bytes) -> None:
+        decoded = self._decoder.feed(data)
+        if not self._intake.streamed:
+            self._before_first_sample(data, decoded)
+        self._intake.deliver(decoded)
+
+    def _before_first_sample(self, data: bytes, decoded: Decoded) -> None:
+        if self._decoder.chosen is self._witmotion:
+            self._intake.to_g = self._settings.model_copy(update={"unit": "g"}).to_g()
+        self._latest = (self._latest + data)[-256:]
+        if self._latest and not decoded.values and time.monotonic() >= self._explain_at:
+            self._explain_at = time.monotonic() + SECONDS_BETWEEN_REASONS
+            self._intake.explain(self._why_unreadable())
+
+    def _why_unreadable(self) -> str:
+        path = self._path
+        if self._slip.reader.trouble:
+            return f"{path}: {self._slip.reader.trouble}"
+        if addresses := self._slip.other_addresses:
+            return f"{path} sends OSC only on {name_addresses(addresses)}; set address to the right one"
+        legible = sum(32 <= byte < 127 or byte in b"\t\r\n" for byte in self._latest)
+        if legible < 0.9 * len(self._latest):
+            return (
+                f"{path} sends unreadable bytes at {self._settings.baud} baud; set baud to the sensor's "
+                "(often 9600 or 115200), and check format"
+            )
+        example = self._text.unread or self._latest[-60:].decode(errors="replace")
+        return f"{path} sends text with no x, y and z, such as {example!r}; check columns, and the sketch"
