@@ -1,5 +1,7 @@
 """The one error that users see."""
 
+import errno
+
 
 class SegdError(Exception):
     """Something the user can put right. The message is one line: the cause, then the cure."""
@@ -14,3 +16,11 @@ def explain(error: BaseException) -> str:
     else:
         text = f"{type(error).__name__}: {error}".removesuffix(": ")
     return " ".join(text.splitlines())
+
+
+def cannot_listen(what: str, host: str, port: int, error: BaseException) -> SegdError:
+    if getattr(error, "errno", None) == errno.EADDRINUSE:
+        return SegdError(
+            f"port {port} for {what} is in use; close the program that has it, or choose another"
+        )
+    return SegdError(f"{what} cannot listen on {host}:{port} ({explain(error)}); check its host and port")

@@ -1,13 +1,14 @@
 """Reaching a broker: what the MQTT output and the MQTT source share."""
 
 import os
+import socket
 import ssl
 from typing import TYPE_CHECKING
 
 from pydantic import SecretStr
 
 from segd.errors import SegdError, explain
-from segd.settings import ConfigPath, Port, Settings
+from segd.settings import ConfigPath, Host, Port, Settings
 
 if TYPE_CHECKING:
     import aiomqtt
@@ -18,7 +19,7 @@ KEEPALIVE = 3
 
 
 class BrokerSettings(Settings):
-    host: str = "127.0.0.1"
+    host: Host = "127.0.0.1"
     port: Port | None = None
     username: str | None = None
     password: SecretStr | None = None
@@ -43,7 +44,7 @@ class BrokerSettings(Settings):
         except OSError as error:
             raise SegdError(f"cannot use ca_file {self.ca_file}: {explain(error)}; name a PEM file") from None
 
-    def client(self, will: "aiomqtt.Will | None" = None) -> "aiomqtt.Client":
+    def client(self, will: "aiomqtt.Will | None" = None, identifier: str | None = None) -> "aiomqtt.Client":
         """Make a client for one connection."""
         import aiomqtt
 
@@ -53,6 +54,8 @@ class BrokerSettings(Settings):
             password=self.secret() if self.username else None,
             tls_context=self.tls_context(),
             will=will,
+            identifier=identifier,
+            socket_options=[(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)],
             timeout=TIMEOUT,
             keepalive=KEEPALIVE,
             max_queued_incoming_messages=1000,

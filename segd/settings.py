@@ -57,9 +57,33 @@ def _plain_name(name: str) -> str:
     return name
 
 
+def _prefix(prefix: str) -> str:
+    return "/".join(map(_plain_name, prefix.strip("/").split("/")))
+
+
+def _host(host: str) -> str:
+    if not re.fullmatch(
+        r"([\w-]{1,63}\.)*[\w-]{1,63}\.?|[0-9a-fA-F.]*:[0-9a-fA-F.]*:[\w:.%]*", host, re.ASCII
+    ):
+        raise ValueError(f"{host!r} is no host; give a name or an IP address alone, as in 192.168.1.20")
+    return host
+
+
+Host = Annotated[str, AfterValidator(_host)]
+Prefix = Annotated[str, AfterValidator(_prefix)]
 ConfigPath = Annotated[Path, AfterValidator(_beside_configuration)]
 Name = Annotated[str, AfterValidator(_plain_name)]
 Port = Annotated[int, Field(ge=1, le=65535)]
+
+
+class ForSensors(Settings):
+    """A table that holds for every sensor, or for those that it lists."""
+
+    sensors: tuple[Name, ...] | None = None
+
+    def applies_to(self, sensor: str) -> bool:
+        return self.sensors is None or sensor in self.sensors
+
 
 Model = TypeVar("Model", bound=BaseModel)
 

@@ -1,0 +1,67 @@
+"""Strikes and flicks, from the full-rate stream."""
+
+import math
+
+from pydantic import Field
+
+from segd.settings import ForSensors
+
+DEADLINE = 0.02  # seconds from the last calm sample to the report
+FULL_STRENGTH = 8.0  # times the threshold
+_FOLLOW = 0.02  # seconds in which the baseline catches up: slower movement leaves no jolt
+_BACKGROUND = 0.5
+_ABOVE_BACKGROUND = 4.0
+_RING_DOWN = 0.12
+_SETTLE = 0.1
+
+
+class HitSettings(ForSensors):
+    threshold: float = Field(1.0, gt=0)  # g
+    min_interval: float = Field(0.12, ge=0.02, le=10)
+
+
+class HitDetector:
+    """Watches the jolt: how far each sample leaps from the few before it."""
+
+    def __init__(self, settings: HitSettings) -> None:
+        self.settings = settings
+        self.restart()
+
+    def restart(self) -> None:
+        self._time = math.nan
+        self._baseline = (0.0, 0.0, 0.0)
+        self._background = self._peak = self._ringing = 0.0
+        self._calm_at = self._ready_at = 0.0
+        self._onset: float | None = None
+
+    def push(self, time: float, x: float, y: float, z: float) -> tuple[float, float] | None:
+        """Return the time and strength of a hit, as soon as it peaks or the deadline is near."""
+        step, self._time = time - self._time, time
+        if not step < 0.11:  # the first sample, or one after a hole: a leap here is no strike
+            self._baseline, self._calm_at, self._onset = (x, y, z), time, None
+            self._ready_at = max(self._ready_at, time + _SETTLE)
+            return None
+        bx, by, bz = self._baseline
+        jolt = math.hypot(x - bx, y - by, z - bz)
+        follow = 1 - math.exp(-step / _FOLLOW)
+        self._baseline = (bx + follow * (x - bx), by + follow * (y - by), bz + follow * (z - bz))
+
+        if self._onset is None:
+            self._ringing *= math.exp(-step / _RING_DOWN)
+            level = max(self.settings.threshold, _ABOVE_BACKGROUND * self._background, self._ringing)
+            if time < self._ready_at or jolt < level:
+                # The recoil and the ringing of a strike must not count as another.
+                self._ringing = max(self._ringing, 1.5 * jolt) if time < self._ready_at else self._ringing
+                calm = min(jolt, level / 2)
+                self._background += (calm - self._background) * min(1.0, step / _BACKGROUND)
+                if jolt < level / 4 + self._background:
+                    self._calm_at = time
+                return None
+            self._onset, self._peak = time, 0.0
+
+        falling, self._peak = jolt < self._peak, max(self._peak, jolt)
+        if not falling and time + step <= self._calm_at + DEADLINE + 1e-6:
+            return None
+        onset, self._onset = self._onset, None
+        self._ready_at, self._ringing = onset + self.settings.min_interval, 1.5 * self._peak
+        return onset, min(1.0, self._peak / self.settings.threshold / FULL_STRENGTH)

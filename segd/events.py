@@ -1,0 +1,153 @@
+"""The vocabulary of events. docs/events.md is their reference."""
+
+import json
+from dataclasses import dataclass
+from typing import Any, ClassVar, Literal
+
+Argument = int | float | str
+State = Literal["connecting", "streaming", "lost"]
+
+
+@dataclass(frozen=True)
+class Event:
+    """Something that happened at `time`, reported when the newest sample was from `detected_at`."""
+
+    type: ClassVar[str]
+    _osc: ClassVar[tuple[str, ...]]
+
+    sensor: str
+    time: float
+    detected_at: float
+
+    @property
+    def lag(self) -> float:
+        return self.detected_at - self.time
+
+    def to_dict(self) -> dict[str, Any]:
+        fields = {key: round(v, 6) if isinstance(v, float) else v for key, v in vars(self).items()}
+        # Not rounded: a recording cut at this time must still hold the deciding sample.
+        return {"type": self.type, **fields, "detected_at": self.detected_at}
+
+    def to_json(self) -> str:
+        return json.dumps(self.to_dict(), allow_nan=False)
+
+    def osc_arguments(self) -> list[Argument]:
+        values = (getattr(self, field) for field in self._osc)
+        return [int(value) if isinstance(value, bool) else value for value in values]
+
+
+@dataclass(frozen=True)
+class Boundary(Event):
+    type = "boundary"
+    _osc = ("detector", "strength", "duration", "lag")
+
+    detector: str
+    strength: float
+    duration: float
+
+
+@dataclass(frozen=True)
+class Hit(Event):
+    type = "hit"
+    _osc = ("strength",)
+
+    strength: float
+
+
+@dataclass(frozen=True)
+class Button(Event):
+    type = "button"
+    _osc = ("button", "pressed")
+
+    button: str
+    pressed: bool
+
+
+@dataclass(frozen=True)
+class Motif(Event):
+    type = "motif"
+    _osc = ("motif", "new")
+
+    motif: int
+    new: bool
+    name: str = ""
+    corrected: bool = False
+
+
+@dataclass(frozen=True)
+class Gesture(Event):
+    type = "gesture"
+    _osc = ("name", "confidence")
+
+    name: str
+    confidence: float
+    end: float
+
+
+@dataclass(frozen=True)
+class Activity(Event):
+    type = "activity"
+    _osc = ("name", "confidence")
+
+    name: str
+    confidence: float
+
+
+@dataclass(frozen=True)
+class Status(Event):
+    type = "status"
+    _osc = ("state",)
+
+    state: State
+    reason: str
+    simulated: bool = False
+
+
+@dataclass(frozen=True)
+class Reading(Event):
+    """One value of a continuous stream."""
+
+
+@dataclass(frozen=True)
+class Accel(Reading):
+    type = "accel"
+    _osc = ("x", "y", "z")
+
+    x: float
+    y: float
+    z: float
+
+
+@dataclass(frozen=True)
+class Energy(Reading):
+    type = "energy"
+    _osc = ("value",)
+
+    value: float
+
+
+@dataclass(frozen=True)
+class Novelty(Reading):
+    type = "novelty"
+    _osc = ("detector", "value", "threshold")
+
+    detector: str
+    value: float
+    threshold: float
+
+
+@dataclass(frozen=True)
+class Stats(Reading):
+    type = "stats"
+    _osc = ("detector", "mean", "deviation", "count")
+
+    detector: str
+    mean: float
+    deviation: float
+    count: int
+
+
+EVENT_TYPES: dict[str, type[Event]] = {
+    kind.type: kind
+    for kind in (Boundary, Hit, Button, Motif, Gesture, Activity, Status, Accel, Energy, Novelty, Stats)
+}

@@ -1,0 +1,131 @@
+"""The one way through: samples in, events out. It knows no sockets, files or wall clock."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from segd.detect.base import DetectorSettings
+from segd.detect.hits import HitDetector, HitSettings
+from segd.detect.track import Track
+from segd.errors import SegdError
+from segd.events import Button, Event, Hit
+from segd.recognize.base import Recognizer
+from segd.samples import MAX_G, Array, Block, Vector
+from segd.streams import Streams, StreamSettings
+from segd.timing.resample import Resampler
+from segd.timing.timeline import Timeline
+
+_MAX_STAMP = 1e12  # seconds; past this, a float cannot tell one sample from the next
+
+
+@dataclass(frozen=True)
+class Stages:
+    """What one sensor's pipeline runs."""
+
+    detectors: Mapping[str, DetectorSettings] = field(default_factory=dict)
+    hits: HitSettings | None = None
+    streams: StreamSettings | None = None
+    recognizers: Sequence[Recognizer] = ()
+
+
+class Pipeline:
+    """One sensor's clock, resamplers, detectors and recognisers. Make one with `segd.create_pipeline`."""
+
+    def __init__(self, sensor: str, stages: Stages) -> None:
+        self.sensor = sensor
+        self.timeline = Timeline()
+        self.accepted = 0
+        self.rejected = 0  # samples that were not finite, or absurd
+        self.tracks: dict[str, Track] = {}
+        # Called after each frame that a detector takes, for plots and the console.
+        self.watch: Callable[[Track, float, Vector], None] | None = None
+        self._hits: HitDetector | None = None
+        self._streams: Streams | None = None
+        self._resamplers: dict[float, Resampler] = {}
+        self.configure(stages)
+
+    def configure(self, stages: Stages) -> None:
+        """Change what runs. Whatever stays keeps its state, and needs no new warm-up."""
+        self.tracks = {name: self._track(name, settings) for name, settings in stages.detectors.items()}
+        if stages.hits != (self._hits and self._hits.settings):
+            self._hits = HitDetector(stages.hits) if stages.hits else None
+        if stages.streams != (self._streams and self._streams.settings):
+            self._streams = Streams(self.sensor, stages.streams) if stages.streams else None
+        self._recognizers = list(stages.recognizers)
+        self._leader = next(iter(self.tracks.values()), None)
+
+        rates = [track.detector.rate for track in self.tracks.values()]
+        rates += [recognizer.rate for recognizer in self._recognizers]
+        self._resamplers = {rate: self._resamplers.get(rate) or Resampler(rate) for rate in rates}
+        self._routes = [
+            (
+                resampler,
+                [track for track in self.tracks.values() if track.detector.rate == rate],
+                [recognizer for recognizer in self._recognizers if recognizer.rate == rate],
+            )
+            for rate, resampler in self._resamplers.items()
+        ]
+
+    def feed(self, times: Sequence[float] | Array, values: Sequence[Vector] | Array) -> list[Event]:
+        """Take samples (seconds; x, y, z in g) and return the events that they decide."""
+        if len(times) != len(values):
+            raise SegdError(f"{len(times)} times came with {len(values)} samples; give one time a sample")
+        stamps = times.tolist() if isinstance(times, np.ndarray) else times
+        rows = values.tolist() if isinstance(values, np.ndarray) else values
+        events: list[Event] = []
+        for stamp, (x, y, z) in zip(stamps, rows, strict=True):
+            # Written so that NaN fails too.
+            sound = abs(stamp) < _MAX_STAMP and math.hypot(x, y, z) <= MAX_G
+            now = self.timeline.place(stamp) if sound else None
+            if now is None:
+                self.rejected += 1
+            else:
+                self.accepted += 1
+                self._advance(now, x, y, z, events)
+        return events
+
+    def button(self, name: str, pressed: bool) -> Button:
+        now = self.timeline.now
+        return Button(self.sensor, now, now, name, pressed)
+
+    def play(self, blocks: Iterable[Block]) -> Iterator[Event]:
+        """Run a recording through."""
+        for block in blocks:
+            yield from self.feed(block.times, block.values)
+            yield from (self.button(*button) for button in block.buttons)
+
+    def _track(self, name: str, settings: DetectorSettings) -> Track:
+        track = self.tracks.get(name)
+        if track is None or track.detector.settings.method != settings.method:
+            return Track(self.sensor, name, settings, self.timeline.now)
+        if track.detector.settings != settings:
+            track.detector.configure(settings)
+        return track
+
+    def _advance(self, now: float, x: float, y: float, z: float, events: list[Event]) -> None:
+        if self.timeline.fresh:
+            self._restart(now)
+        if self._hits and (hit := self._hits.push(now, x, y, z)):
+            events.append(Hit(self.sensor, hit[0], now, hit[1]))
+        for resampler, tracks, recognizers in self._routes:
+            for time, frame in resampler.push(now, x, y, z):
+                for track in tracks:
+                    if boundary := track.push(time, frame, now):
+                        events.append(boundary)
+                        for recognizer in self._recognizers if track is self._leader else ():
+                            recognizer.boundary(boundary.time)
+                    if self.watch:
+                        self.watch(track, time, frame)
+                for recognizer in recognizers:
+                    events += recognizer.push(time, frame, now)
+        if self._streams:
+            events += self._streams.push(now, x, y, z, self.tracks)
+
+    def _restart(self, now: float) -> None:
+        for track in self.tracks.values():
+            track.restart(now)
+        for stage in (*self._resamplers.values(), *self._recognizers, self._hits, self._streams):
+            if stage:
+                stage.restart()

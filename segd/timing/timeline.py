@@ -1,0 +1,74 @@
+"""From time stamps as devices and files give them to a time that only moves forwards."""
+
+import math
+
+from segd.samples import MAX_GAP, MAX_RATE, MIN_RATE
+
+_SHORTEST_STEP = 0.5 / MAX_RATE
+_MEMORY = 3.0  # seconds of stamps that the period is estimated from
+
+
+class Timeline:
+    """Spreads out bursts and repeated stamps, and tells a hole to bridge from a reason to start afresh.
+
+    >>> timeline = Timeline()
+    >>> [round(timeline.place(stamp), 2) for stamp in (5.0, 5.1, 5.2, 5.2, 5.4)]
+    [0.0, 0.1, 0.2, 0.3, 0.4]
+    """
+
+    def __init__(self) -> None:
+        self.now = 0.0
+        self.fresh = True  # the last sample placed begins a new stretch
+        self.missing = 0  # samples that the bridged holes would have held
+        self._offset = math.nan
+        self._stamp = 0.0
+        self._repeats = 1
+        self._span = self._count = 0.0
+        self._jumped_to = math.nan
+
+    def place(self, stamp: float) -> float | None:
+        """Return a sample's time on the stream, or None for a stamp that cannot be trusted yet."""
+        if math.isnan(self._offset):
+            self._offset = -stamp
+            return 0.0
+        time = stamp + self._offset
+        self.fresh = time - self.now > MAX_GAP or self._stamp - time > MAX_GAP
+        if self.fresh:
+            return self._jump(time)
+        self._jumped_to = math.nan
+        self._learn_period(time)
+        period = self._span / self._count if self._count else 0.0
+        step = time - self.now
+        if step < max(period / 2, _SHORTEST_STEP):
+            # A little short of the period, so that a lead over the stamps wears off.
+            haste = max(0.5, 0.98 + step / 10)
+            time = self.now + max(period * haste, _SHORTEST_STEP)
+        elif step > 1.75 * period:
+            self.missing += round(step / period) - 1 if period else 0
+        self.now = time
+        return time
+
+    def _jump(self, time: float) -> float | None:
+        # One corrupt stamp must not move the clock for good, so a jump needs a second stamp to agree.
+        confirmed = abs(time - self._jumped_to) <= MAX_GAP
+        self._jumped_to = math.nan if confirmed else time
+        if not confirmed:
+            return None
+        if time < self.now:
+            self._offset += self.now + 2 * MAX_GAP - time
+            time = self.now + 2 * MAX_GAP
+        elif not self._count and time - self._stamp <= self._repeats / MIN_RATE:
+            self._learn_period(time)  # stamps as coarse as whole seconds
+        self.now = self._stamp = time
+        self._repeats = 2
+        return time
+
+    def _learn_period(self, time: float) -> None:
+        step = time - self._stamp
+        if step <= 0:
+            self._repeats += 1
+            return
+        kept = math.exp(-step / _MEMORY)
+        self._span = self._span * kept + step
+        self._count = self._count * kept + self._repeats
+        self._stamp, self._repeats = time, 1
