@@ -118,5 +118,6 @@ def _counts_up(column: Sequence[float], doubtful: bool) -> bool | None:
     if len(rises) < 4:
         return False
     usual = statistics.median(rises)
-    even = sum(abs(rise - usual) <= usual / 8 for rise in rises) >= 0.8 * len(rises)
+    # Only a clock is this even. A column that merely keeps rising must do so for longer than a movement does.
+    even = sum(abs(rise - usual) <= usual / 50 for rise in rises) >= 0.8 * len(rises)
     return True if (even and not doubtful) or len(column) >= MAX_ROWS_TO_TELL else None

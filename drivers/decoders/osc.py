@@ -157,7 +157,8 @@ class OscReader:
         if message.address == NGIMU_ADDRESS and len(arguments) == 10:
             return NGIMU_PICKS
         # A counter or a name before the floats is not x.
-        others = [index for index in range(len(arguments)) if index + 1 != self._time_column]
+        numbers = [index for index, argument in enumerate(arguments) if type(argument) in (int, float)]
+        others = [index for index in numbers if index + 1 != self._time_column]
         floats = [index for index in others if isinstance(arguments[index], float)]
         return (floats if len(floats) >= 3 else others)[:3]
 

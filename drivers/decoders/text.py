@@ -108,9 +108,8 @@ class TextDecoder:
                 self._skip("JSON with " + (", ".join(fields) or "no numbers"))
 
     def _labelled(self, line: str) -> bool:
-        if line[0] == "{" or not (
-            first := LABELLED.search(line)
-        ):  # JSON that is cut short may end mid-number
+        cut_short = line[0] == "{" and line[-1] != "}"  # perhaps in the middle of a number
+        if cut_short or not (first := LABELLED.search(line)):
             return False
         # Some sketches print `Acceleration X: ...` and `Rotation X: ...` on alternate lines.
         title = ".".join([*re.findall(r"[^\W\d]+", line[: first.start()]), ""])
