@@ -7,6 +7,8 @@ from segd.sources import Sink
 
 from .decoders import Decoded
 
+MAX_BATCH = 8000
+
 
 class Intake:
     """Hands samples over in g, and keeps the reason for a silence up to date."""
@@ -20,7 +22,10 @@ class Intake:
     def deliver(self, decoded: Decoded) -> None:
         if decoded.skipped:
             self.sink.skipped(decoded.skipped)
-        if decoded.values:
+        if len(decoded.values) > MAX_BATCH:
+            self.sink.skipped(len(decoded.values))
+            self.explain(f"over {MAX_BATCH} samples come in one message; send smaller batches")
+        elif decoded.values:
             if not self.streamed:
                 self.explain(self._usual_reason)  # whatever looked wrong with the settings was not
                 self.streamed = True

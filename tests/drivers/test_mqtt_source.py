@@ -92,9 +92,10 @@ async def test_sensor_logger_needs_no_settings_but_its_sign_is_one():
         (b'{"temperature": 21}', "temperature"),
         (b'{"payload": [{"name": "gyroscope"}]}', "turn on Accelerometer"),
         (b"0,0,1\n" * mqtt.MAX_PAYLOAD, "smaller batches"),
+        (b"0,0,1\n" * 9000, "smaller batches"),
         (b"[" * 100_000, "nothing is published"),
     ],
-    ids=["empty", "other", "gyroscope", "huge", "deep"],
+    ids=["empty", "other", "gyroscope", "huge", "many", "deep"],
 )
 async def test_what_cannot_be_read_is_explained(payload, reason):
     sink = heard(payload)
