@@ -82,6 +82,12 @@ def _by_name(table: Table, named: dict[Triple, Quantity]) -> tuple[Triple, str]:
     known = [triple for triple in possible if named[triple] != Quantity.UNKNOWN]
     choices = [triple for triple in known if triple in with_gravity] or known or with_gravity
     if not choices:
+        for column, name in enumerate(table.names):
+            if column not in table.numeric and (found := axis_of(name)) and found.quantity < Quantity.UNKNOWN:
+                raise SegdError(
+                    f"most of column {name!r:.60} cannot be read as numbers; export it again, "
+                    f"or choose others with {option('columns')}"
+                )
         names = ", ".join(filter(None, table.names))
         raise SegdError(
             f"no three columns are named as acceleration x, y and z (it has {names!r:.160}); "
@@ -96,8 +102,8 @@ def _by_name(table: Table, named: dict[Triple, Quantity]) -> tuple[Triple, str]:
 
 def _by_position(table: Table, time_column: int | None) -> tuple[Triple, str]:
     rest = [column for column in table.numeric if column != time_column]
-    if len(rest) > 3 and (np.diff(table.numbers(rest[0])[0]) == 1).mean() > 0.5:
-        del rest[0]  # it counts the rows
+    if len(rest) > 3 and _counts_rows(table, rest[0]):
+        del rest[0]
     if len(rest) == 3:
         return tuple(rest), "the only three there are"
     if len(rest) % 3 == 0:
@@ -113,3 +119,8 @@ def _by_position(table: Table, time_column: int | None) -> tuple[Triple, str]:
 
 def _has_gravity(table: Table, triple: Triple) -> bool:
     return gravity_unit(values_of(table, triple), _USUAL_RATE) is not None
+
+
+def _counts_rows(table: Table, column: int) -> bool:
+    values = table.numbers(column)[0]
+    return bool(np.count_nonzero(values[1:] == values[:-1] + 1) > len(values) / 2)

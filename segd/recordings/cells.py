@@ -20,13 +20,15 @@ COMMENT_MARKS = ("#", "//", "%")
 _SPACED_CELL = re.compile(r'"[^"]*"|\S+(?: [(\[]\S+)?')
 # What the Arduino serial monitor puts between its time stamp and the line.
 _ARROW = " -> "
+_SPREADSHEET_ERROR = re.compile(r"#(N/[AV]|[A-Z/0]+[!?])")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,'’ \xa0\u202f])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _FRACTION = re.compile(r"[+-]?[\d.,]*([.,])\d+(?:[eE][+-]?\d+)?")
 
 
 def is_comment(line: str) -> bool:
-    return line.lstrip('" \t').startswith(COMMENT_MARKS)
+    start = line.lstrip('" \t')
+    return start.startswith(COMMENT_MARKS) and not _SPREADSHEET_ERROR.match(start)
 
 
 def split(line: str, separator: str) -> list[str]:

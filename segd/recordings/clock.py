@@ -132,7 +132,7 @@ def _decimal(cell: str, decimal: str) -> Decimal:
     if decimal == "." and cell.replace(".", "", 1).isdecimal():
         return Decimal(cell)
     # An exponent can be too much for Decimal, and a number written with one has no digits to lose.
-    text = plain_number(cell, decimal)
+    text = plain_number(cell, decimal).rstrip(",")
     return Decimal(repr(float(text)) if "e" in text.lower() else text)
 
 

@@ -4,6 +4,7 @@ import csv
 import io
 import math
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -55,7 +56,7 @@ def write_labels(path: Path, labels: Iterable[Label]) -> None:
 
 def read_labels(path: Path) -> list[Label]:
     """Read labels in order of time. One bad line refuses the file: each label counts."""
-    text = read_text(path).replace("\ufeff", "").rstrip("\0\x1a")
+    text = re.sub("[\ufeff\0\x1a]", "", read_text(path))
     if text.count("\n") > 2 * MAX_LABELS:
         raise SegdError(f"{path} has more than {MAX_LABELS} labels; is it a recording?")
     try:
@@ -83,7 +84,13 @@ def _labels(text: str) -> Iterator[Label]:
         raise SegdError("it is a recording, not a label file; name its NAME.labels.csv")
     if separator == "," and len(header.cells if header else "") < 2:
         rows = _with_decimal_commas(rows, surely=header is not None)
-    if not header and len(rows) == 1 and len(rows[0].cells) > 3 and all(map(_is_time, rows[0].cells)):
+    if (
+        not header
+        and separator != "\t"
+        and len(rows) == 1
+        and len(rows[0].cells) > 2
+        and all(map(_is_time, rows[0].cells))
+    ):
         rows = [_Row(rows[0].line, [cell]) for cell in rows[0].cells]  # a list on one line
     if not header:
         regions = sum(len(row.cells) > 1 and _is_time(row.cells[1]) for row in rows) >= len(rows) / 2
@@ -178,5 +185,6 @@ def _label(row: _Row, places: dict[str, int], decimal: str, per_second: int) -> 
     end = time("end") if cells.get("end") else start + (time("duration") if cells.get("duration") else 0)
     if end < start:
         raise SegdError(f"line {row.line} ends at {end:g} s, before it starts at {start:g} s; correct it")
-    name = cells.get("name", "")
+    # macOS spells é as two characters, and both spellings must be one gesture.
+    name = unicodedata.normalize("NFC", cells.get("name", ""))
     return Label(start, end, name[1:] if name.startswith("'") and _FORMULA.match(name) else name)

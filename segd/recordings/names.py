@@ -53,7 +53,7 @@ _QUANTITIES = (
 )
 _BRACKETS = r"\(.*?\)|\[.*?\]"
 _TIME = (
-    r"time|stamp|elapsed|epoch|clock|date|zeit|temps|tiempo|tempo\b|tijd|время|时间|時間|時刻"
+    r"time|stamp|elapsed|epoc|clock|date|zeit|temps|tiempo|tempo\b|tijd|время|时间|時間|時刻"
     r"|^(t|ts|utc|unix|s|ms|[uμ]s|ns|secs?|seconds?|millis\w*|micros\w*|nanos\w*)\b"
 )
 _NOT_TIME = r"delta|diff|interval|period|duration|zone|\bdt\b"

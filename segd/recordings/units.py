@@ -27,9 +27,8 @@ class Scaling:
 
     def to_g(self, raw: Array) -> Array:
         with np.errstate(all="ignore"):  # absurd values pass, to be counted further on
-            return np.multiply(
-                raw - np.array(self.zero), np.array(self.scale) * G_PER_UNIT[self.unit], dtype=float
-            )
+            in_g: Array = (raw - self.zero) * (np.array(self.scale) * G_PER_UNIT[self.unit])
+        return in_g
 
 
 def find_scaling(
@@ -67,7 +66,11 @@ def find_scaling(
 def gravity_unit(values: Array, rate: float) -> Unit | None:
     """The unit in which these samples have 1 g of gravity, if there is one."""
     values = values[(np.abs(values) < 1e30).all(axis=1)]
-    if not len(values) or (steady := _steady(values, rate)) < _size(values) / 2:
+    if not len(values):
+        return None
+    weakest, steady = np.quantile(_pulls(values, rate), (0.25, 0.5))
+    # Gravity is the larger part of what is felt, and it is always there.
+    if steady < _size(values) / 2 or weakest < 0.6 * steady:
         return None
     # Counts around the middle of a 10-bit range have a magnitude near 1000 too.
     if np.quantile(values, 0.02, axis=0).min() > 200:
@@ -81,10 +84,10 @@ def _size(values: Array) -> float:
     return float(np.median(np.linalg.norm(values, axis=1)))
 
 
-def _steady(values: Array, rate: float) -> float:
+def _pulls(values: Array, rate: float) -> list[float]:
     """What is left when each second is averaged: movement cancels, and gravity does not."""
     seconds = np.array_split(values, max(1, int(len(values) / max(1, rate))))
-    return _size(np.array([second.mean(axis=0) for second in seconds]))
+    return [float(np.linalg.norm(second.mean(axis=0))) for second in seconds]
 
 
 def _is_linear(names: list[str]) -> bool:
@@ -111,7 +114,7 @@ def _guess(values: Array, rate: float, names: list[str]) -> tuple[Unit, str]:
             f"its values look like raw counts (magnitude about {size:.0f}); give {option('scale')} and "
             "--zero so that (count - zero) × scale is in g, or --unit if they are in mg"
         )
-    if size > _MOST_SUSTAINED_G and _steady(values, rate) < size / 2:
+    if size > _MOST_SUSTAINED_G and np.median(_pulls(values, rate)) < size / 2:
         return "m/s2", "it has no gravity, and is too strong for g"
     if _is_linear(names) and re.search("user", names[0], re.IGNORECASE):
         return "g", "the usual unit of user acceleration"

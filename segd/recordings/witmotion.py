@@ -9,8 +9,10 @@ FORMAT = "WitMotion binary log"
 
 # 55 61, acceleration, rotation rate, angles, then year - 2000, month, day, hour, minute, second, ms.
 _FIELDS = struct.Struct("<2x6h6x6BH")
-# Every part of the date must be in range, which is what finds the frames again after damage.
-_FRAME = re.compile(rb"\x55\x61.{19}[\0-\x0c][\0-\x1f][\0-\x17][\0-\x3b]{2}.[\0-\x03]", re.DOTALL)
+# There is no checksum. A frame is believed when its date is in range and another, or the end, follows.
+_FRAME = re.compile(
+    rb"\x55\x61.{19}[\0-\x0c][\0-\x1f][\0-\x17][\0-\x3b]{2}.[\0-\x03](?=\x55\x61|\x55?\Z|\0\0)", re.DOTALL
+)
 _COUNTS_PER_G = 32768 / 16
 _COUNTS_PER_DEGREE = 32768 / 2000
 

@@ -92,7 +92,7 @@ class Recorder:
                 os.fsync(self._file.fileno())
         except (OSError, ValueError) as error:  # ValueError: a name that no file can have
             cause = getattr(error, "strerror", None) or explain(error)
-            taken = isinstance(error, FileExistsError)
+            taken = isinstance(error, FileExistsError) and error.filename == str(self.path)
             cure = "choose another name" if taken else "free some space or choose another folder"
             self.error = f"cannot record to {self.path}: {cause}; {cure}"
         else:
@@ -104,7 +104,7 @@ class Recorder:
         numbers = itertools.count(2)
         while True:
             try:
-                return io.FileIO(self.path, "x")
+                return io.FileIO(str(self.path), "x")
             except FileExistsError:
                 if not self._may_rename:
                     raise
