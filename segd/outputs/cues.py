@@ -1,0 +1,210 @@
+"""Cues: from events to the messages that a rig already understands."""
+
+import dataclasses
+import json
+import math
+import re
+from collections.abc import Iterator, Sequence
+from typing import Annotated, Any, NamedTuple, Self
+
+from pydantic import BeforeValidator, Field, field_validator, model_validator
+
+from segd.events import EVENT_TYPES, Argument, Event, State
+from segd.outputs import templates
+from segd.settings import Name, Settings, nearest
+
+_ONE_OR_MORE = BeforeValidator(lambda given: [given] if isinstance(given, dict) else given)
+# Each filter, and the types of event that it makes sense for.
+_FILTERS = {
+    "detector": ("boundary", "novelty", "stats"),
+    "gesture": ("gesture",),
+    "activity": ("activity",),
+    "motif": ("motif",),
+    "new": ("motif",),
+    "button": ("button",),
+    "pressed": ("button",),
+    "state": ("status",),
+    "min_strength": ("boundary", "hit", "gesture", "activity"),
+}
+
+
+class OscMessage(NamedTuple):
+    target: str | None
+    address: str
+    arguments: list[Argument]
+
+
+class MqttMessage(NamedTuple):
+    topic: str
+    payload: str
+    retain: bool = False
+
+
+class OscCue(Settings):
+    address: str
+    args: tuple[Any, ...] = ()
+    target: Name | None = None  # absent: every target
+
+    @field_validator("address")
+    @classmethod
+    def _is_an_address(cls, address: str) -> str:
+        if not re.fullmatch(r"/[^\s#\x00]*", address):
+            raise ValueError(f"{address!r} is no OSC address; begin with / and leave out spaces and #")
+        return address
+
+    @field_validator("args")
+    @classmethod
+    def _fit_osc(cls, args: tuple[Any, ...]) -> tuple[Any, ...]:
+        for value in args:
+            limit = 2**31 if isinstance(value, int) else 3e38
+            if not (isinstance(value, str) or (isinstance(value, int | float) and -limit <= value < limit)):
+                raise ValueError(f"{value!r} cannot be sent; use text, or numbers that fit in 32 bits")
+        return args
+
+    def fill(self, fields: templates.Fields) -> OscMessage:
+        arguments = [templates.fill_argument(value, fields) for value in self.args]
+        return OscMessage(self.target, templates.fill_path(self.address, fields), arguments)
+
+
+class MqttCue(Settings):
+    topic: str
+    payload: str = ""
+    format: templates.Format | None = None  # absent: json if it looks so, else text
+    retain: bool = False
+
+    @field_validator("topic")
+    @classmethod
+    def _is_a_topic(cls, topic: str) -> str:
+        if not re.fullmatch(r"[^+#\x00-\x1f]{1,1024}", topic):
+            raise ValueError(f"cannot publish to {topic!r}; name one topic, without + or #")
+        return topic
+
+    @property
+    def kind(self) -> templates.Format:
+        return self.format or templates.guess_format(self.payload)
+
+    def fill(self, fields: templates.Fields) -> MqttMessage:
+        payload = templates.fill_payload(self.payload, fields, self.kind)
+        return MqttMessage(templates.fill_path(self.topic, fields), payload, self.retain)
+
+
+class Step(Settings):
+    osc: Annotated[tuple[OscCue, ...], _ONE_OR_MORE] = ()
+    mqtt: Annotated[tuple[MqttCue, ...], _ONE_OR_MORE] = ()
+
+    def messages(self, event: Event) -> list[OscMessage | MqttMessage]:
+        fields = _fields(event)
+        return [*(osc.fill(fields) for osc in self.osc), *(mqtt.fill(fields) for mqtt in self.mqtt)]
+
+
+class Cue(Step):
+    """A `[[cues]]` table."""
+
+    on: str
+    name: Name | None = None
+    sensor: Name | None = None
+    detector: Name | None = None
+    gesture: str | None = None
+    activity: str | None = None
+    motif: Annotated[int, Field(ge=1)] | str | None = None
+    new: bool | None = None
+    button: str | None = None
+    pressed: bool = True
+    state: State | None = None
+    min_strength: float | None = Field(None, ge=0, le=1)
+    cooldown: float = Field(0.0, ge=0)
+    steps: tuple[Step, ...] = ()
+    loop: bool = True
+
+    @property
+    def sequence(self) -> Sequence[Step]:
+        return self.steps or (self,)
+
+    @model_validator(mode="after")
+    def _can_fire(self) -> Self:
+        if self.on not in EVENT_TYPES:
+            raise ValueError(f"on: unknown event {self.on!r}; {nearest(self.on, EVENT_TYPES)}")
+        for key, types in _FILTERS.items():
+            if key in self.model_fields_set and self.on not in types:
+                raise ValueError(f"{key} never matches on = {self.on!r}; it goes with {' or '.join(types)}")
+        if bool(self.steps) == bool(self.osc or self.mqtt):
+            raise ValueError("give the cue either osc and mqtt messages, or a list of steps")
+        fields = _fields(self.example("sensor", "main"))
+        for step in self.sequence:
+            _check_templates(step, fields)
+        return self
+
+    def matches(self, event: Event) -> bool:
+        if event.type != self.on:
+            return False
+        fields = vars(event)
+        strength = fields.get("strength", fields.get("confidence", 1.0))
+        return strength >= (self.min_strength or 0) and all(fields[k] == v for k, v in self._wanted().items())
+
+    def example(self, sensor: str, detector: str) -> Event:
+        """An event that would fire this cue."""
+        kind = EVENT_TYPES[self.on]
+        blanks: dict[Any, Any] = {float: 1.0, int: 1, bool: False, str: "test", State: "streaming"}
+        fields = {field.name: blanks[field.type] for field in dataclasses.fields(kind)}
+        fields |= {"sensor": sensor} | ({"detector": detector} if "detector" in fields else {})
+        return kind(**fields | self._wanted())
+
+    def _wanted(self) -> dict[str, Any]:
+        number, name = (None, self.motif) if isinstance(self.motif, str) else (self.motif, None)
+        wanted = {
+            "sensor": self.sensor,
+            "detector": self.detector,
+            "name": self.gesture or self.activity or name,
+            "motif": number,
+            "new": self.new,
+            "button": self.button and self.button.lower(),
+            "pressed": self.pressed if self.on == "button" else None,
+            "state": self.state,
+        }
+        return {key: value for key, value in wanted.items() if value is not None}
+
+
+class CueList:
+    """The cues of a show, with where each has got to."""
+
+    def __init__(self, cues: Sequence[Cue] = (), before: "CueList | None" = None) -> None:
+        self.cues = cues
+        self._fired = [0] * len(cues)
+        self._ready_at = [-math.inf] * len(cues)
+        # A reload must not send an unchanged list back to its first step.
+        for index, cue in enumerate(cues):
+            if before and cue in before.cues:
+                old = before.cues.index(cue)
+                self._fired[index], self._ready_at[index] = before._fired[old], before._ready_at[old]
+
+    def fire(self, event: Event, now: float) -> Iterator[OscMessage | MqttMessage]:
+        for index, cue in enumerate(self.cues):
+            if now >= self._ready_at[index] and cue.matches(event):
+                yield from self.preview(index, event)
+                self._fired[index] += 1
+                self._ready_at[index] = now + cue.cooldown
+
+    def preview(self, index: int, event: Event) -> list[OscMessage | MqttMessage]:
+        """What a cue would send next."""
+        cue, fired = self.cues[index], self._fired[index]
+        if fired >= len(cue.sequence) and not cue.loop:
+            return []
+        return cue.sequence[fired % len(cue.sequence)].messages(event)
+
+
+def _fields(event: Event) -> dict[str, Any]:
+    return {**event.to_dict(), "lag": round(event.lag, 6)}
+
+
+def _check_templates(step: Step, fields: templates.Fields) -> None:
+    texts = [text for osc in step.osc for text in (osc.address, *osc.args) if isinstance(text, str)]
+    texts += [text for mqtt in step.mqtt for text in (mqtt.topic, mqtt.payload)]
+    for name in (name for text in texts for name in templates.fields_in(text)):
+        if name not in fields:
+            raise ValueError(f"a {fields['type']} event has no field {{{name}}}; {nearest(name, fields)}")
+    for mqtt in step.mqtt:
+        try:
+            if mqtt.kind == "json":
+                json.loads(mqtt.fill(fields).payload)
+        except ValueError as error:
+            raise ValueError(f'the payload is not JSON ({error}); mend it, or set format = "text"') from None

@@ -1,0 +1,144 @@
+"""MQTT: events and cues out, control messages in."""
+
+import asyncio
+import contextlib
+import time
+from collections import deque
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Self
+
+from pydantic import model_validator
+
+from segd.events import Event
+from segd.mqtt import BrokerSettings
+from segd.outputs.base import RETRY, Output
+from segd.outputs.cues import MqttMessage
+from segd.settings import Prefix
+from segd.tasks import cancel
+
+if TYPE_CHECKING:
+    import aiomqtt
+
+MAX_WAITING = 1000
+MAX_AGE = 0.5  # seconds that a message may wait before it is dropped
+_IDLE_CHECK = 1.0
+
+
+class MqttSettings(BrokerSettings):
+    """The `[mqtt]` table."""
+
+    prefix: Prefix = "segd"
+    embedded: bool = False
+
+    @model_validator(mode="after")
+    def _embedded_is_plain(self) -> Self:
+        if self.embedded and self.secure:
+            raise ValueError("the embedded broker has no TLS; remove tls and ca_file, or use Mosquitto")
+        if self.embedded and self.username and not self.secret():
+            raise ValueError(f"username needs a password; add one, or set {self.password_env}")
+        return self
+
+
+class MqttOutput(Output):
+    """`greeting` gives the events to repeat on each connection; `on_control` gets (command, payload)."""
+
+    def __init__(
+        self,
+        settings: MqttSettings,
+        identifier: str | None = None,
+        greeting: Callable[[], Iterable[Event]] = tuple,
+        on_control: Callable[[str, bytes], None] | None = None,
+    ) -> None:
+        super().__init__("MQTT {}:{}".format(*settings.address))
+        self.settings = settings
+        self.connected = False
+        self._identifier, self._greeting, self._on_control = identifier, greeting, on_control
+        self._status_topic = f"{settings.prefix}/status"
+        self._waiting: deque[tuple[float, MqttMessage]] = deque()
+        self._wake = asyncio.Event()
+        self._tried = asyncio.Event()
+
+    async def start(self) -> None:
+        self.settings.tls_context()  # a missing certificate is a mistake, not an outage
+        self._task = asyncio.create_task(self._stay_connected())
+        with contextlib.suppress(TimeoutError):  # so that the first events are not dropped
+            await asyncio.wait_for(self._tried.wait(), 0.3)
+
+    async def stop(self) -> None:
+        await cancel(self._task)
+
+    def emit(self, event: Event) -> None:
+        self.send(MqttMessage(f"{self.settings.prefix}/{event.sensor}/{event.type}", event.to_json()))
+
+    def send(self, message: MqttMessage) -> None:
+        if self.connected and len(self._waiting) < MAX_WAITING:
+            self._waiting.append((time.monotonic(), message))
+            self._wake.set()
+        else:
+            self.dropped += 1
+
+    async def _stay_connected(self) -> None:
+        import aiomqtt
+
+        will = aiomqtt.Will(self._status_topic, "offline", qos=1, retain=True)
+        while True:
+            began = time.monotonic()
+            try:
+                async with self.settings.client(will, self._identifier) as client:
+                    await self._serve(client)
+            except Exception as error:
+                self._set_problem(self.settings.diagnose(error))
+            self._tried.set()
+            if (task := asyncio.current_task()) and task.cancelling():
+                return  # leaving a dead connection raised over the cancellation
+            await asyncio.sleep(max(0.1, began + RETRY - time.monotonic()))
+
+    async def _serve(self, client: "aiomqtt.Client") -> None:
+        listener = asyncio.create_task(self._listen(client))
+        try:
+            if self._on_control:
+                await client.subscribe(f"{self.settings.prefix}/control/+")
+            await client.publish(self._status_topic, "online", qos=1, retain=True)
+            self.connected = True
+            self._set_problem("")
+            self._tried.set()
+            for event in self._greeting():
+                self.emit(event)
+            while not listener.done():
+                await self._flush(client)
+            listener.result()
+        except asyncio.CancelledError:
+            # A clean disconnection does not set off the will.
+            await client.publish(self._status_topic, "offline", qos=1, retain=True, timeout=0.5)
+            raise
+        finally:
+            self.connected = False
+            self.dropped += len(self._waiting)
+            self._waiting.clear()
+            await cancel(listener)
+
+    async def _flush(self, client: "aiomqtt.Client") -> None:
+        with contextlib.suppress(TimeoutError):
+            async with asyncio.timeout(_IDLE_CHECK):
+                await self._wake.wait()
+        self._wake.clear()
+        # A frozen broker's socket still takes messages, and would pass them on when it thaws. So ask for
+        # a sign of life first; unsubscribing from nothing is a round trip with no effect.
+        batch = len(self._waiting)
+        await client.unsubscribe(f"{self.settings.prefix}/none")
+        for _ in range(batch):
+            queued, message = self._waiting[0]
+            if time.monotonic() - queued > MAX_AGE:
+                self.dropped += 1
+            else:
+                await client.publish(message.topic, message.payload, retain=message.retain)
+                self.sent += 1
+            self._waiting.popleft()
+
+    async def _listen(self, client: "aiomqtt.Client") -> None:
+        try:
+            async for message in client.messages:
+                if self._on_control and not message.retain and isinstance(message.payload, bytes):
+                    self._on_control(message.topic.value.rpartition("/")[2], message.payload)
+        finally:
+            self._wake.set()
