@@ -1,3 +1,33 @@
-"""segd turns movement into cues."""
+"""segd turns movement into cues. docs/python.md describes this small public surface."""
+
+from collections.abc import Mapping
+from os import PathLike
+from typing import TYPE_CHECKING, Any
+
+from segd.errors import SegdError
+from segd.events import Event
+
+if TYPE_CHECKING:
+    from segd.pipeline import Pipeline
 
 __version__ = "0.1.0"
+__all__ = ["Event", "SegdError", "__version__", "create_pipeline"]
+
+
+def create_pipeline(
+    config: "str | PathLike[str] | Mapping[str, Any] | None" = None, sensor: str = "sensor"
+) -> "Pipeline":
+    """Make the pipeline that the daemon would run for a sensor, from a configuration file or its tables.
+
+    >>> pipeline = create_pipeline()
+    >>> times = [k / 100 for k in range(2000)]
+    >>> events = pipeline.feed(times, [(0, 0, 1) if t < 10 else (1, 0, 0) for t in times])
+    >>> [round(event.time) for event in events if event.type == "boundary"]
+    [10]
+    """
+    from pathlib import Path
+
+    from segd.config import load_config, parse_config
+
+    loaded = load_config(Path(config)) if isinstance(config, str | PathLike) else parse_config(config or {})
+    return loaded.pipeline(sensor)

@@ -1,1 +1,72 @@
-"""CLI."""
+"""The command line. Each command imports what it needs when it runs, so that segd starts fast."""
+
+import io
+import os
+import sys
+from collections.abc import Callable
+from typing import Annotated
+
+import typer
+
+from segd import __version__
+from segd.cli import control, init, inspect, run, scan, segment
+from segd.errors import SegdError, explain
+
+app = typer.Typer(
+    help="segd turns movement into cues. Try `segd demo`.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+_COMMANDS: dict[str, list[Callable[..., None]]] = {
+    "Getting started": [run.demo, init.init, scan.scan],
+    "Running a show": [run.run, control.status, control.control],
+    "Working with recordings": [inspect.inspect, segment.segment],
+}
+for _panel, _commands in _COMMANDS.items():
+    for _command in _commands:
+        app.command(rich_help_panel=_panel)(_command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"segd {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", help="Print the version.", callback=_print_version, is_eager=True)
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    # Our arrays are small: more threads would only spin, on cores that the show needs.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a Windows code page lacks many characters
+    try:
+        sys.exit(app(prog_name="segd", standalone_mode=False) or 0)
+    except (SegdError, OSError) as error:
+        _fail(explain(error), 2)
+    except (typer.Abort, KeyboardInterrupt):
+        sys.exit(130)
+    except Exception as error:
+        if hasattr(error, "format_message"):  # a mistake in the arguments
+            text = " ".join(error.format_message().split())
+            _fail(text and f"{text.rstrip('.')}; see --help", 2)
+        if os.environ.get("SEGD_DEBUG"):
+            raise
+        _fail(f"a fault in segd ({explain(error)}); please report it, with SEGD_DEBUG=1 set for details", 1)
+
+
+def _fail(message: str, status: int) -> None:
+    if message:
+        print(f"segd: {message}", file=sys.stderr)
+    sys.exit(status)

@@ -1,6 +1,8 @@
 """What every recogniser is."""
 
+import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 
 from segd.events import Event
 from segd.samples import Vector
@@ -12,6 +14,7 @@ class Recognizer(ABC):
 
     rate: float  # frames a second
     batch = 1  # frames that the daemon may gather before it wakes the recogniser
+    remembers = False  # it learns as it runs, so a reload must keep it
 
     @abstractmethod
     def restart(self) -> None:
@@ -34,3 +37,23 @@ class RecognizerSettings(ForSensors):
     @abstractmethod
     def create(self, sensor: str) -> Recognizer:
         """Load what it needs, or raise SegdError."""
+
+    def partner_sensor(self) -> str | None:
+        """The second sensor whose frames it needs, if any."""
+        return None
+
+
+class PartnerFeed(Recognizer):
+    """Sits in a second sensor's pipeline, and passes its frames to the first one's recogniser."""
+
+    def __init__(self, target: Recognizer, offset: Callable[[], float] = lambda: 0.0) -> None:
+        self.rate = target.rate
+        self._target, self._offset = target, offset
+
+    def restart(self) -> None:
+        """The target sees the hole in the times."""
+
+    def push(self, time: float, frame: Vector, now: float) -> list[Event]:
+        if math.isfinite(time := time + self._offset()):
+            self._target.partner(time, frame)
+        return []

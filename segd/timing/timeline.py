@@ -20,7 +20,7 @@ class Timeline:
         self.now = 0.0
         self.fresh = True  # the last sample placed begins a new stretch
         self.missing = 0  # samples that the bridged holes would have held
-        self._offset = math.nan
+        self.offset = math.nan  # from a stamp to the stream
         self._stamp = 0.0
         self._repeats = 1
         self._span = self._count = 0.0
@@ -28,10 +28,10 @@ class Timeline:
 
     def place(self, stamp: float) -> float | None:
         """Return a sample's time on the stream, or None for a stamp that cannot be trusted yet."""
-        if math.isnan(self._offset):
-            self._offset = -stamp
+        if math.isnan(self.offset):
+            self.offset = -stamp
             return 0.0
-        time = stamp + self._offset
+        time = stamp + self.offset
         self.fresh = time - self.now > MAX_GAP or self._stamp - time > MAX_GAP
         if self.fresh:
             return self._jump(time)
@@ -55,7 +55,7 @@ class Timeline:
         if not confirmed:
             return None
         if time < self.now:
-            self._offset += self.now + 2 * MAX_GAP - time
+            self.offset += self.now + 2 * MAX_GAP - time
             time = self.now + 2 * MAX_GAP
         elif not self._count and time - self._stamp <= self._repeats / MIN_RATE:
             self._learn_period(time)  # stamps as coarse as whole seconds

@@ -1,0 +1,90 @@
+"""Options and look-ups that several commands share."""
+
+import importlib.util
+import sys
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from segd.errors import SegdError
+
+if TYPE_CHECKING:
+    from segd.config import Config
+
+ConfigOption = Annotated[
+    Path | None, typer.Option("--config", "-c", metavar="FILE", help="The configuration file.")
+]
+MethodOption = Annotated[
+    str | None, typer.Option(metavar="NAME", help="foote, foote-classic, spectral, trigg or descent.")
+]
+SetOption = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="A detector's setting; may be repeated."),
+]
+SensorOption = Annotated[str | None, typer.Option(metavar="NAME", help="A sensor of the configuration.")]
+
+
+def find_config(given: Path | None) -> Path:
+    """The file named, else config.toml here, else the one in the user's configuration folder."""
+    import platformdirs
+
+    if given:
+        return given
+    for path in (Path("config.toml"), platformdirs.user_config_path("segd", appauthor=False) / "config.toml"):
+        if path.exists():
+            return path
+    raise SegdError("there is no config.toml here; write one with `segd init`, or name one with --config")
+
+
+def offline_config(
+    path: Path | None, method: str | None = None, settings: list[str] | None = None
+) -> "Config":
+    """A configuration for recordings: the file or the defaults, then --method and --set.
+
+    A bare KEY is the first detector's; SECTION.KEY is another section's, as in hits.threshold.
+    """
+    from segd.config import load_config, parse_config
+
+    config = load_config(path) if path else parse_config({})
+    detector: dict[str, Any] = {"method": method} if method else {}
+    sections: dict[str, dict[str, Any]] = {}
+    for setting in settings or ():
+        key, equals, value = (part.strip() for part in setting.partition("="))
+        if not equals:
+            raise SegdError(f"--set {setting}: write KEY=VALUE, as in --set sensitivity=0.7")
+        section, _, key = key.rpartition(".")
+        (sections.setdefault(section, {}) if section else detector)[key] = value
+    for section, changes in sections.items():
+        config = config.with_section(section, changes)
+    return config.with_detector(None, detector)
+
+
+def pick_sensor(config: "Config", name: str | None) -> str:
+    from segd.settings import nearest
+
+    if name and config.sensors and name not in config.sensors:
+        raise SegdError(f"unknown sensor {name!r}; {nearest(name, config.sensors)}")
+    return name or next(iter(config.sensors), "sensor")
+
+
+def need_extra(module: str, extra: str) -> None:
+    if importlib.util.find_spec(module) is None:
+        raise SegdError(f'this needs the {extra} extra; in the folder of segd, run: pip install ".[{extra}]"')
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Print aligned columns. No cell is wrapped or cut, so that the output suits a pipe too."""
+    cells = [[printable(str(cell)) for cell in row] for row in (header, *rows)]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    for row in cells:
+        print("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())
+
+
+def printable(text: str) -> str:
+    return "".join(char if char.isprintable() else " " for char in text)
+
+
+def note(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)

@@ -1,0 +1,67 @@
+"""`segd status` and `segd control`: talking to the running daemon."""
+
+import json
+from enum import StrEnum
+from typing import Annotated, Any
+
+import typer
+
+from segd.cli.common import ConfigOption, print_table, printable
+
+
+class StatusFormat(StrEnum):
+    table = "table"
+    json = "json"
+
+
+def status(
+    config: ConfigOption = None,
+    style: Annotated[StatusFormat, typer.Option("--format", help="How to print it.")] = StatusFormat.table,
+) -> None:
+    """Show how each sensor and output of the running daemon is doing."""
+    from segd.service.instance import send
+
+    report = send(config, "status")
+    if style is StatusFormat.json:
+        print(json.dumps(report, indent=2))
+        return
+    sensors = report["sensors"].items()
+    print(f"segd {report['version']}, up {report['uptime']:.0f} s{', MUTED' * report['muted']}\n")
+    print_table(
+        ("Sensor", "State", "Rate", "Loss", "Dropped", "Last event"),
+        (_sensor_row(name, sensor) for name, sensor in sensors),
+    )
+    for name, sensor in sensors:
+        for problem in [sensor["reason"]] * (sensor["state"] == "lost") + sensor["warnings"]:
+            print(printable(f"! {name}: {problem}"))
+    print()
+    print_table(
+        ("Output", "Sent", "Dropped", "State"),
+        ((out["name"], out["sent"], out["dropped"], out["problem"] or "fine") for out in report["outputs"]),
+    )
+
+
+def _sensor_row(name: str, sensor: dict[str, Any]) -> tuple[object, ...]:
+    state = ", ".join([sensor["state"], *(key for key in ("simulated", "muted", "recording") if sensor[key])])
+    last = sensor["last_event"]
+    event = f"{last['type']} at {last['time']:.1f} s of {sensor['time']:.1f}" if last else "-"
+    dropped = sensor["rejected"] + sensor["skipped"]
+    return name, state, f"{sensor['rate']:.0f} Hz", f"{sensor['loss']:.1%}", dropped, event
+
+
+def control(
+    command: Annotated[str | None, typer.Argument(metavar="COMMAND", help="Leave it out for a list.")] = None,
+    values: Annotated[list[str] | None, typer.Argument(metavar="VALUE...", help="Its arguments.")] = None,
+    config: ConfigOption = None,
+) -> None:
+    """Tell the running daemon to mute, change a setting, fire a cue, record, reload and more."""
+    from segd.service.control import COMMANDS, parse_command
+    from segd.service.instance import send
+
+    if command is None:
+        print_table(("Command", "What it does"), ((c.usage(), c.summary()) for c in COMMANDS.values()))
+        return
+    verb = command.replace("-", "_")
+    parse_command(verb, values or [])
+    reply = send(config, verb, values or [], seconds=90)
+    print(reply["message"] or json.dumps(reply, indent=2))

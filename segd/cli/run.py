@@ -1,0 +1,95 @@
+"""`segd run` and `segd demo`."""
+
+import logging
+import socket
+import sys
+import tempfile
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from segd.cli.common import ConfigOption, find_config
+from segd.cli.formats import describe
+from segd.events import Event, Reading, Status
+
+if TYPE_CHECKING:
+    from segd.config import Config
+
+log = logging.getLogger(__name__)
+
+_DEMO = """\
+[sensors.dancer]
+driver = "simulated"
+
+[[osc]]
+port = {osc}
+
+[mqtt]
+embedded = true
+port = {mqtt}
+"""
+
+
+def run(
+    config: ConfigOption = None,
+    show: Annotated[bool, typer.Option("--show-events", help="Print each event too.")] = False,
+) -> None:
+    """Run the daemon, until Ctrl-C."""
+    _serve(find_config(config), show=show)
+
+
+def demo(
+    osc_port: Annotated[int, typer.Option(min=1, max=65535, help="Where to send OSC.")] = 9000,
+    mqtt_port: Annotated[int | None, typer.Option(min=1, max=65535, help="1883, or a free one.")] = None,
+) -> None:
+    """Run the daemon on a simulated dancer, with its own MQTT broker."""
+    with tempfile.TemporaryDirectory(prefix="segd-demo-") as folder:
+        path = Path(folder, "config.toml")
+        path.write_text(_DEMO.format(osc=osc_port, mqtt=mqtt_port or _usual_or_free(1883)))
+        _serve(path, show=True, welcome="A simulated dancer changes movement every 5 to 8 seconds.")
+
+
+def _usual_or_free(port: int) -> int:
+    try:
+        probe = socket.create_server(("127.0.0.1", port))
+    except OSError:
+        probe = socket.create_server(("127.0.0.1", 0))
+    with probe:
+        return int(probe.getsockname()[1])
+
+
+def _serve(path: Path, *, show: bool, welcome: str = "") -> None:
+    from segd.service.daemon import Daemon
+    from segd.service.logs import Printer, set_up_logging
+    from segd.service.run import run_loop, serve
+
+    set_up_logging()
+    daemon, printer = Daemon(path), Printer(sys.stdout)
+
+    def print_event(event: Event, muted: bool) -> None:
+        if not isinstance(event, Reading | Status):
+            printer.print(describe(event) + "  (muted)" * muted)
+
+    def greet() -> None:
+        if welcome:
+            printer.print("\n".join([welcome, "", *_addresses(daemon.config), "", "Ctrl-C stops it.", ""]))
+        else:
+            for line in (f"running {path}", *_addresses(daemon.config)):
+                log.info("%s", line.strip())
+
+    if show:
+        daemon.router.observers.append(print_event)
+    run_loop(serve(daemon, greet))
+
+
+def _addresses(config: "Config") -> list[str]:
+    sensor = next(iter(config.sensors)) if len(config.sensors) == 1 else "SENSOR"
+    lines = [
+        f"  OSC      UDP to {target.host}:{target.port}"
+        + f", as /{target.prefix}/{sensor}/boundary" * ("boundary" in target.events)
+        for target in config.osc
+    ]
+    if config.mqtt:
+        lines.append("  MQTT     broker {}:{}, topics {}/#".format(*config.mqtt.address, config.mqtt.prefix))
+    return lines or ["no [[osc]] or [mqtt] section, so events go nowhere"]

@@ -1,0 +1,228 @@
+"""The configuration file. docs/configuration.md is its reference."""
+
+import difflib
+import ipaddress
+import tomllib
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple, Self, TypeVar
+
+from pydantic import Field, SecretStr, ValidationInfo, field_validator, model_validator
+
+from segd.detect import detector_settings
+from segd.detect.base import DetectorSettings
+from segd.detect.hits import HitSettings
+from segd.errors import SegdError
+from segd.files import read_text
+from segd.outputs.cues import Cue
+from segd.outputs.mqtt import MqttSettings
+from segd.outputs.osc import OscSettings
+from segd.pipeline import Pipeline, Stages
+from segd.recognize.base import Recognizer, RecognizerSettings
+from segd.settings import ConfigPath, ForSensors, Host, Name, Port, Settings, nearest, validate
+from segd.sources import Driver, DriverSettings, driver_names, find_driver
+from segd.streams import StreamSettings
+
+VERSION = 1
+MAX_SENSORS = 256
+
+Section = TypeVar("Section", bound=ForSensors)
+
+_SHAPING: dict[str, type[ForSensors]] = {"hits": HitSettings, "streams": StreamSettings}
+
+
+class Source(NamedTuple):
+    """A `[sensors.NAME]` table."""
+
+    driver: str
+    settings: DriverSettings
+
+    def create(self) -> Driver[Any]:
+        return find_driver(self.driver)(self.settings)
+
+
+class RecordSettings(ForSensors):
+    folder: ConfigPath = Field(Path("recordings"), validate_default=True)
+    always: bool = False
+
+
+class ControlSettings(Settings):
+    host: Host = "127.0.0.1"
+    osc_port: Port | None = None
+    mqtt: bool = False
+
+
+class ConsoleSettings(Settings):
+    host: Host = "127.0.0.1"
+    port: Port = 8642
+    token: SecretStr | None = Field(None, min_length=12)
+
+    @property
+    def is_local(self) -> bool:
+        try:
+            return ipaddress.ip_address(self.host).is_loopback
+        except ValueError:
+            return self.host == "localhost"
+
+    @model_validator(mode="after")
+    def _needs_a_token_off_loopback(self) -> Self:
+        if not self.is_local and self.token is None:
+            raise ValueError(f'other machines can reach {self.host}; add token = "12 or more characters"')
+        return self
+
+
+class Config(Settings):
+    version: int = Field(VERSION, ge=1)
+    sensors: dict[Name, Any] = Field({}, max_length=MAX_SENSORS)
+    detectors: dict[Name, DetectorSettings] = Field({}, validate_default=True)
+    hits: HitSettings | None = None
+    streams: StreamSettings | None = None
+    record: RecordSettings = Field(default={}, validate_default=True)
+    osc: tuple[OscSettings, ...] = ()
+    mqtt: MqttSettings | None = None
+    cues: tuple[Cue, ...] = ()
+    control: ControlSettings = ControlSettings()
+    console: ConsoleSettings | None = None
+
+    @field_validator("sensors")
+    @classmethod
+    def _check_each_by_its_driver(cls, tables: dict[str, Any], info: ValidationInfo) -> dict[str, Source]:
+        return {name: _source(name, table, (info.context or {})["folder"]) for name, table in tables.items()}
+
+    @field_validator("detectors", mode="before")
+    @classmethod
+    def _check_each_by_its_method(cls, tables: Any) -> Any:
+        if not isinstance(tables, dict) or not all(isinstance(table, dict) for table in tables.values()):
+            raise ValueError("give each detector a table of its own, as in [detectors.main]")
+        tables = tables or {"main": {}}
+        return {name: detector_settings(table, f"detectors.{name}") for name, table in tables.items()}
+
+    @field_validator("osc", "cues", mode="before")
+    @classmethod
+    def _is_a_list_of_tables(cls, tables: Any, info: ValidationInfo) -> Any:
+        if not isinstance(tables, list | tuple):
+            raise ValueError(f"write it with double brackets, [[{info.field_name}]], as there can be several")
+        return tables
+
+    @model_validator(mode="after")
+    def _refers_to_what_exists(self) -> Self:
+        sections = {f"detectors.{name}": settings for name, settings in self.detectors.items()} | dict(self)
+        for where, section in sections.items() if self.sensors else ():
+            for sensor in (section.sensors or ()) if isinstance(section, ForSensors) else ():
+                _must_exist(where, "sensor", sensor, self.sensors)
+        for where, names in (("osc", [t.name for t in self.osc]), ("cues", [cue.name for cue in self.cues])):
+            for name in names:
+                if name and names.count(name) > 1:
+                    raise ValueError(f"{where}: two are named {name!r}; rename one")
+        if self.control.mqtt and not self.mqtt:
+            raise ValueError("control.mqtt: there is no broker; add an [mqtt] section")
+        for number, cue in enumerate(self.cues, 1):
+            self._check_cue(cue, f"cues[{number}]")
+        return self
+
+    def _check_cue(self, cue: Cue, where: str) -> None:
+        _must_exist(where, "sensor", cue.sensor, self.sensors)
+        _must_exist(where, "detector", cue.detector, self.detectors)
+        for step in cue.sequence:
+            if (step.osc and not self.osc) or (step.mqtt and not self.mqtt):
+                section = "[[osc]]" if step.osc and not self.osc else "[mqtt]"
+                raise ValueError(f"{where}: it has nowhere to send to; add an {section} section")
+            for message in step.osc:
+                _must_exist(where, "target", message.target, [t.name for t in self.osc if t.name])
+        needs = {"hit": ("[hits]", self.hits)} | {
+            kind: (f"{kind} under [streams]", getattr(self.streams, kind, None))
+            for kind in ("accel", "energy", "novelty", "stats")
+        }
+        if cue.on in needs and not needs[cue.on][1]:
+            raise ValueError(f"{where}: {cue.on} events are off; add {needs[cue.on][0]}")
+
+    def source(self, sensor: str) -> Source:
+        source: Source = self.sensors[sensor]
+        return source
+
+    def recognizers(self, sensor: str) -> dict[str, RecognizerSettings]:
+        """The settings of each recogniser that runs on a sensor, by its section."""
+        sections = {name: section for name, section in self if isinstance(section, RecognizerSettings)}
+        return {name: section for name, section in sections.items() if section.applies_to(sensor)}
+
+    def stages(self, sensor: str, recognizers: Sequence[Recognizer] = ()) -> Stages:
+        detectors = {
+            name: settings for name, settings in self.detectors.items() if settings.applies_to(sensor)
+        }
+        return Stages(detectors, _for(sensor, self.hits), _for(sensor, self.streams), recognizers)
+
+    def pipeline(self, sensor: str) -> Pipeline:
+        recognizers = [settings.create(sensor) for settings in self.recognizers(sensor).values()]
+        return Pipeline(sensor, self.stages(sensor, recognizers))
+
+    def with_section(self, name: str, changes: Mapping[str, Any]) -> Self:
+        """Change some keys of a section that shapes events, turning it on if it was off."""
+        if name in self.detectors:
+            return self.with_detector(name, changes)
+        if name not in _SHAPING:
+            raise SegdError(f"unknown section {name!r}; {nearest(name, [*_SHAPING, *self.detectors])}")
+        kept = old.model_dump() if (old := getattr(self, name)) else {}
+        return self.model_copy(update={name: validate(_SHAPING[name], {**kept, **changes}, name)})
+
+    def with_detector(self, name: str | None, changes: Mapping[str, Any]) -> Self:
+        """Change some settings of a detector; by default, of the first."""
+        name = name or next(iter(self.detectors))
+        if name not in self.detectors:
+            raise SegdError(f"unknown detector {name!r}; {nearest(name, self.detectors)}")
+        old = self.detectors[name]
+        same_method = changes.get("method", old.method) == old.method
+        kept = old.model_dump(include=old.model_fields_set | {"method"} if same_method else {"sensors"})
+        changed = detector_settings({**kept, **changes}, f"detectors.{name}")
+        return self.model_copy(update={"detectors": {**self.detectors, name: changed}})
+
+
+def parse_config(table: Mapping[str, Any], folder: Path = Path()) -> Config:
+    version = table.get("version", VERSION)
+    if isinstance(version, int) and version > VERSION:
+        raise SegdError(f"version {version} is for a newer segd; upgrade segd")
+    return validate(Config, table, folder=folder)
+
+
+def load_config(path: Path) -> Config:
+    text = read_text(path)
+    try:
+        return parse_config(tomllib.loads(text), path.absolute().parent)
+    except tomllib.TOMLDecodeError as error:
+        raise SegdError(f"{path}: {error}; {_toml_advice(text, str(error))}") from None
+    except SegdError as error:
+        raise SegdError(f"{path}: {error}") from None
+
+
+def _toml_advice(text: str, problem: str) -> str:
+    if "\\" in problem or "hex" in problem:
+        return "put a Windows path in single quotes, as in 'C:\\shows\\act1.csv'"
+    if any(quote in text for quote in "“”„"):
+        return 'use straight quotes ("), not curly ones'
+    return 'each line should be a [section], key = "text" or key = 1.5'
+
+
+def _source(name: str, table: Any, folder: Path) -> Source:
+    where = f"sensors.{name}"
+    if name == "control":
+        raise SegdError(f"{where}: that name is taken by the control messages; choose another")
+    if not isinstance(table, dict):
+        raise SegdError(f"{where}: give each sensor a table of its own, as in [sensors.hand]")
+    if "driver" not in table:
+        typos = difflib.get_close_matches("driver", table, n=1)
+        problem = f"unknown key {typos[0]!r}; did you mean 'driver'?" if typos else "driver is missing;"
+        raise SegdError(f"{where}: {problem} choose from {', '.join(driver_names())}")
+    try:
+        driver = find_driver(str(table["driver"]))
+    except SegdError as error:
+        raise SegdError(f"{where}: {error}") from None
+    keys = {key: value for key, value in table.items() if key != "driver"}
+    return Source(table["driver"], validate(driver.settings_type, keys, where, folder))
+
+
+def _must_exist(where: str, what: str, name: str | None, known: Iterable[str]) -> None:
+    if name is not None and name not in known:
+        raise ValueError(f"{where}: unknown {what} {name!r}; {nearest(name, known)}")
+
+
+def _for(sensor: str, section: Section | None) -> Section | None:
+    return section if section and section.applies_to(sensor) else None

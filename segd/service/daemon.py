@@ -1,0 +1,168 @@
+"""The daemon: starts what the configuration asks for, and changes it on a reload."""
+
+import asyncio
+import hashlib
+import logging
+import socket
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple, Protocol
+
+from segd.config import Config, load_config
+from segd.errors import SegdError
+from segd.outputs.base import Output
+from segd.outputs.cues import CueList
+from segd.outputs.mqtt import MqttOutput
+from segd.outputs.osc import OscOutput
+from segd.recordings.writer import Recorder
+from segd.service.control import Control, OscControl
+from segd.service.instance import Instance, instance_id
+from segd.service.notify import notify, notify_reloading
+from segd.service.recognition import Recognition
+from segd.service.router import Router
+from segd.service.sensor import Sensor
+
+log = logging.getLogger(__name__)
+
+
+class Part(Protocol):
+    async def start(self) -> None: ...
+
+    async def stop(self) -> None: ...
+
+
+class _Wanted(NamedTuple):
+    key: tuple[Any, ...]  # a part keeps running through a reload while this stays equal
+    create: Callable[[], Part]
+
+
+class Daemon:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.config = _load(path)
+        self.router = Router()
+        self.control = Control(self)
+        self.recognition = Recognition()
+        self.sensors: dict[str, Sensor] = {}
+        self.started = time.monotonic()
+        self._parts: list[tuple[tuple[Any, ...], Part]] = []
+        self._changing = asyncio.Lock()
+
+    async def start(self) -> None:
+        try:
+            async with self._changing:
+                await self._become(self.config)
+        except BaseException:
+            await self.stop()
+            raise
+
+    async def stop(self) -> None:
+        await self.control.stop()
+        await self._stop_all_but([])
+        self.recognition.install({}, {})
+
+    async def reload(self) -> None:
+        """Take up the file's changes. A bad file raises, and the old configuration stays."""
+        async with self._changing:
+            notify_reloading()
+            try:
+                config = await asyncio.to_thread(_load, self.path)
+                try:
+                    await self._become(config)
+                except SegdError:
+                    await self._become(self.config)
+                    raise
+            except SegdError as error:
+                log.error("not reloaded, the old configuration stays: %s", error)
+                raise
+            finally:
+                notify("READY=1")
+        log.info("reloaded %s", self.path)
+
+    def adjust(self, config: Config) -> None:
+        """Take up settings that need nothing started or stopped."""
+        self.config = config
+        for name, sensor in self.sensors.items():
+            sensor.pipeline.configure(config.stages(name, self.recognition.on(name)))
+
+    def record(self, sensor: Sensor) -> Path:
+        sensor.recorder = sensor.recorder or Recorder(self.config.record.folder, sensor.name)
+        return sensor.recorder.path
+
+    async def _become(self, config: Config) -> None:
+        recognizers = await asyncio.to_thread(self.recognition.load, config)
+        wanted = list(self._wanted(config))
+        await self._stop_all_but([key for key, _ in wanted])
+        kept = list(self.sensors.values())
+        for key, create in wanted:
+            if not any(key == running for running, _ in self._parts):
+                part = create()
+                await part.start()
+                self._parts.append((key, part))
+                self._index_parts()
+        # Sensors start last and without yielding, so all this is in place before their first sample.
+        old = self.config
+        self.router.cues = CueList(config.cues, self.router.cues)
+        self.recognition.install(recognizers, self.sensors)
+        self.adjust(config)
+        finished = []
+        for name, sensor in self.sensors.items():
+            did = sensor in kept and old.record.always and old.record.applies_to(name)
+            should = config.record.always and config.record.applies_to(name)
+            if should and not did:
+                self.record(sensor)
+            elif did and not should:
+                finished.append(sensor.stop_recording())
+        await asyncio.gather(*finished)
+
+    def _wanted(self, config: Config) -> Iterator[_Wanted]:
+        """The parts of a configuration, in the order to start them."""
+        yield _Wanted(("instance",), partial(Instance, self.path, self.control.execute))
+        for index, target in enumerate(config.osc):
+            yield _Wanted(("osc", target, config.osc[:index].count(target)), partial(OscOutput, target))
+        if mqtt := config.mqtt:
+            if mqtt.embedded:
+                from segd.outputs.broker import EmbeddedBroker
+
+                yield _Wanted(("broker", mqtt), partial(EmbeddedBroker, mqtt))
+            # The same on every run, so that the broker drops a dead connection, will and all, at once.
+            identity = hashlib.sha256(f"{socket.gethostname()}{instance_id(self.path)}{mqtt.prefix}".encode())
+            yield _Wanted(
+                ("mqtt", mqtt, config.control.mqtt),
+                partial(
+                    MqttOutput,
+                    mqtt,
+                    f"segd{identity.hexdigest()[:16]}",
+                    lambda: [sensor.status for sensor in self.sensors.values()],
+                    self.control.from_mqtt if config.control.mqtt else None,
+                ),
+            )
+        if port := config.control.osc_port:
+            host = config.control.host
+            yield _Wanted(("control", host, port), partial(OscControl, host, port, self.control))
+        for name, source in config.sensors.items():
+            yield _Wanted(("sensor", name, source), partial(Sensor, name, source, self.router.publish))
+
+    async def _stop_all_but(self, keys: list[tuple[Any, ...]]) -> None:
+        leaving = [part for key, part in self._parts if key not in keys]
+        self._parts = [(key, part) for key, part in self._parts if key in keys]
+        self._index_parts()
+        sensors = [part for part in leaving if isinstance(part, Sensor)]
+        await asyncio.gather(*(sensor.stop() for sensor in sensors))
+        for part in reversed(leaving):
+            if part not in sensors:
+                await part.stop()
+
+    def _index_parts(self) -> None:
+        parts = [part for _, part in self._parts]
+        self.sensors = {part.name: part for part in parts if isinstance(part, Sensor)}
+        self.router.outputs = [part for part in parts if isinstance(part, Output)]
+
+
+def _load(path: Path) -> Config:
+    config = load_config(path)
+    if not config.sensors:
+        raise SegdError(f"{path}: it has no sensor; add a [sensors.NAME] table, which `segd scan` can write")
+    return config

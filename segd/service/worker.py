@@ -1,0 +1,125 @@
+"""A recogniser on a thread of its own, so that a slow or faulty one holds up nothing else."""
+
+import asyncio
+import contextlib
+import logging
+import queue
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future
+from typing import Any, TypeVar
+
+from segd.errors import SegdError, explain
+from segd.events import Event
+from segd.recognize.base import Recognizer
+from segd.samples import Vector
+
+log = logging.getLogger(__name__)
+
+MAX_WAITING = 20_000  # frames
+MAX_DELAY = 2.0  # seconds after which what it finds is no longer sent
+
+Result = TypeVar("Result")
+_Call = tuple[Callable[..., Any], tuple[Any, ...]]
+
+
+class Worker(Recognizer):
+    """Stands in for a recogniser in the pipeline, and hands its events to `deliver` on the loop."""
+
+    def __init__(self, name: str, recognizer: Recognizer) -> None:
+        self.name = name
+        self.recognizer = recognizer
+        self.rate = recognizer.rate
+        self.deliver: Callable[[list[Event]], None] = lambda events: None
+        self._loop = asyncio.get_running_loop()
+        self._calls: list[_Call] = []
+        self._batches: queue.SimpleQueue[tuple[float, list[_Call]] | None] = queue.SimpleQueue()
+        self._submitted = self._done = 0
+        self._overflowed = False
+        self._busy_since: float | None = None
+        self._fault = ("", 0.0)
+        threading.Thread(target=self._work, name=name, daemon=True).start()
+
+    @property
+    def problem(self) -> str:
+        now = time.monotonic()
+        if now - (self._busy_since or now) > MAX_DELAY:
+            return f"{self.name} is stuck or too slow; reload, or turn it off"
+        return self._fault[0] if now - self._fault[1] < 60 else ""
+
+    def restart(self) -> None:
+        self._submit(self.recognizer.restart)
+
+    def push(self, time: float, frame: Vector, now: float) -> list[Event]:
+        self._submit(self.recognizer.push, time, frame, now)
+        if len(self._calls) >= self.recognizer.batch:
+            self._flush()
+        return []
+
+    def boundary(self, time: float) -> None:
+        self._submit(self.recognizer.boundary, time)
+
+    def partner(self, time: float, frame: Vector) -> None:
+        self._submit(self.recognizer.partner, time, frame)
+        if len(self._calls) >= self.rate:  # this sensor has stopped, and its partner goes on
+            self._flush()
+
+    async def ask(self, question: Callable[[], Result]) -> Result:
+        """Run something on the recogniser's thread, between two frames."""
+        answer: Future[Result] = Future()
+
+        def run() -> None:
+            if answer.set_running_or_notify_cancel():
+                try:
+                    answer.set_result(question())
+                except Exception as error:
+                    answer.set_exception(error)
+
+        self._submit(run)
+        self._flush()
+        try:
+            return await asyncio.wait_for(asyncio.wrap_future(answer), 2 * MAX_DELAY)
+        except TimeoutError:
+            raise SegdError(f"{self.name} does not answer; reload the configuration") from None
+
+    def stop(self) -> None:
+        self.deliver = lambda events: None
+        self._batches.put(None)
+
+    def _submit(self, method: Callable[..., Any], *arguments: Any) -> None:
+        if self._submitted - self._done >= MAX_WAITING:
+            self._overflowed = True
+            return
+        if self._overflowed:
+            self._overflowed = False
+            self.restart()
+        self._submitted += 1
+        self._calls.append((method, arguments))
+
+    def _flush(self) -> None:
+        self._batches.put((time.monotonic(), self._calls))
+        self._calls = []
+
+    def _work(self) -> None:
+        while batch := self._batches.get():
+            self._busy_since, calls = batch
+            events = [event for method, arguments in calls for event in self._attempt(method, arguments)]
+            if events and time.monotonic() - self._busy_since < MAX_DELAY:
+                with contextlib.suppress(RuntimeError):  # the loop has closed
+                    self._loop.call_soon_threadsafe(self.deliver, events)
+            self._done += len(calls)
+            self._busy_since = None
+
+    def _attempt(self, method: Callable[..., Any], arguments: tuple[Any, ...]) -> list[Event]:
+        try:
+            events = list(method(*arguments) or ())
+            for event in events:
+                event.to_json()  # raises on anything that the outputs could not send
+        except Exception as error:
+            self._fault = (f"{self.name} failed ({explain(error)}); please report this", time.monotonic())
+            log.error("%s", self._fault[0])
+            with contextlib.suppress(Exception):
+                self.recognizer.restart()
+            return []
+        return events
