@@ -15,7 +15,7 @@ from segd.recordings.cells import SEPARATORS, decimal_mark, is_comment, number
 from segd.recordings.dates import clock_seconds
 from segd.recordings.names import stated_time_unit
 
-MAX_LABELS = 100_000
+MAX_LINES = 200_000
 
 # A spreadsheet runs a cell that starts so. A name with the quote already gets one more, to come back whole.
 _FORMULA = re.compile(r"'*[\s=+@-]")
@@ -45,20 +45,25 @@ def labels_beside(recording: Path) -> Path:
     return recording.with_name(f"{recording.stem}.labels.csv")
 
 
+def as_spreadsheet_text(name: str) -> str:
+    """Keep a spreadsheet from running a name as a formula. `read_labels` undoes it."""
+    return "'" + name if _FORMULA.match(name) else name
+
+
 def write_labels(path: Path, labels: Iterable[Label]) -> None:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(("start", "end", "label"))
     for start, end, name in labels:
-        writer.writerow((float(start), float(end), "'" + name if _FORMULA.match(name) else name))
+        writer.writerow((float(start), float(end), as_spreadsheet_text(name)))
     write_atomic(path, text.getvalue())
 
 
 def read_labels(path: Path) -> list[Label]:
     """Read labels in order of time. One bad line refuses the file: each label counts."""
     text = re.sub("[\ufeff\0\x1a]", "", read_text(path))
-    if text.count("\n") > 2 * MAX_LABELS:
-        raise SegdError(f"{path} has more than {MAX_LABELS} labels; is it a recording?")
+    if text.count("\n") > MAX_LINES:
+        raise SegdError(f"{path} has more than {MAX_LINES} lines; is it a label file?")
     try:
         return sorted(_labels(text))
     except csv.Error:
