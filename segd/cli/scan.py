@@ -1,0 +1,81 @@
+"""`segd scan`: the devices in reach, each with a block to paste into the configuration."""
+
+from collections import Counter
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from segd.errors import SegdError, explain
+
+if TYPE_CHECKING:
+    from segd.sources import Found
+
+# Seconds past the scan's own that a driver gets, before it is given up.
+GRACE = 10.0
+LONGEST_DESCRIPTION = 100
+
+
+def scan(
+    drivers: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[DRIVER]...", help="Look only for these kinds: wiimote, ble, serial.", show_default=False
+        ),
+    ] = None,
+    seconds: Annotated[float, typer.Option(help="How long to listen for BLE devices, 0.1 to 120.")] = 5.0,
+) -> None:
+    """List Wii remotes, BLE devices and serial ports, each with a block to paste into config.toml."""
+    import asyncio
+
+    from segd.settings import nearest
+    from segd.sources import driver_names
+
+    installed = driver_names()
+    for name in drivers or ():
+        if name not in installed:
+            raise SegdError(f"unknown driver {name!r}; {nearest(name, installed)}")
+    if not 0.1 <= seconds <= 120:
+        raise SegdError(f"--seconds is {seconds:g}; give 0.1 to 120")
+
+    typer.echo(f"Looking for sensors, for up to {seconds:g} s ...", err=True)
+    # The kind of loop that drivers get in the daemon.
+    with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+        devices = runner.run(_ask_all(list(dict.fromkeys(drivers or installed)), seconds))
+
+    numbers: Counter[str] = Counter()
+    for driver, found in devices:
+        numbers[driver] += 1
+        typer.echo(_block(f"{driver}{numbers[driver]}", driver, found))
+    if not devices:
+        typer.echo("No sensor found. Switch it on, plug it in or pair it, and scan again.", err=True)
+
+
+async def _ask_all(drivers: list[str], seconds: float) -> list[tuple[str, "Found"]]:
+    import asyncio
+
+    from segd.sources import find_driver
+
+    async def ask(name: str) -> list[tuple[str, "Found"]]:
+        try:
+            driver = find_driver(name)
+            return [(name, found) for found in await asyncio.wait_for(driver.scan(seconds), seconds + GRACE)]
+        except Exception as error:  # whatever one driver does, the others' devices are listed
+            reason = "no answer in time; try again" if isinstance(error, TimeoutError) else explain(error)
+            typer.echo(f"{name}: {_printable(reason)}", err=True)
+            return []
+
+    return [device for devices in await asyncio.gather(*map(ask, drivers)) for device in devices]
+
+
+def _block(sensor: str, driver: str, found: "Found") -> str:
+    import tomlkit
+
+    table = tomlkit.dumps({"sensors": {sensor: {"driver": driver, **found.settings}}})
+    # What tomlkit leaves unescaped inside a string could still steer a terminal.
+    escaped = "".join(c if c.isprintable() or c == "\n" else f"\\U{ord(c):08X}" for c in table)
+    return f"# {_printable(found.description)[:LONGEST_DESCRIPTION]}\n{escaped}"
+
+
+def _printable(text: str) -> str:
+    """Anyone can name a device: a line break would add keys to the configuration."""
+    return "".join(c if c.isprintable() else " " for c in text)
