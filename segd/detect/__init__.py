@@ -4,14 +4,22 @@ from collections.abc import Mapping
 from typing import Any
 
 from segd.detect.base import Detector, DetectorSettings
+from segd.detect.descent import Descent
+from segd.detect.foote import Foote
 from segd.detect.foote_classic import FooteClassic
+from segd.detect.spectral import Spectral
+from segd.detect.trigg import Trigg
 from segd.errors import SegdError
 from segd.settings import nearest, validate
 
 METHODS: dict[str, type[Detector[Any]]] = {
+    "foote": Foote,
     "foote-classic": FooteClassic,
+    "spectral": Spectral,
+    "trigg": Trigg,
+    "descent": Descent,
 }
-DEFAULT_METHOD = "foote-classic"
+DEFAULT_METHOD = "foote"
 
 
 def detector_settings(table: Mapping[str, Any], where: str = "") -> DetectorSettings:

@@ -31,13 +31,17 @@ class Detector(ABC, Generic[S]):
     # What `segd tune` tries: every combination of these values.
     grid: ClassVar[dict[str, Sequence[Any]]]
 
-    # For plots and the `novelty` stream: the evidence for a change `novelty_age` seconds ago.
+    # For plots and the `novelty` stream: the latest evidence for a change.
     novelty = 0.0
-    novelty_age = 0.0
 
     def __init__(self, settings: S) -> None:
         self.settings = settings
         self.restart()
+
+    @classmethod
+    def grid_for(cls, values: Array) -> dict[str, Sequence[Any]]:
+        """The grid, with whatever the method can learn from a recording's samples."""
+        return cls.grid
 
     @abstractmethod
     def restart(self) -> None:

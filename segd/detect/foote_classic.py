@@ -45,7 +45,7 @@ class FooteClassic(Detector[ClassicSettings]):
 
     settings_type = ClassicSettings
     rate = 25.0
-    grid = {  # noqa: RUF012
+    grid = {
         "window": (1.0, 2.0, 3.0, 4.0, 6.0, 8.0),
         "filter": (0.5, 1.5, 4.0),
         "threshold": (0.02, 0.04, 0.08, 0.13, 0.2, 0.3),
@@ -98,7 +98,7 @@ class FooteClassic(Detector[ClassicSettings]):
         self._raw = Ring(len(self._filter))
         self._delay = (self._board.n - 1) / 2 + (len(self._filter) - 1) / 2 + 1
         self._rising = False
-        self.novelty, self.novelty_age = 0.0, (self._delay - 1) / self.rate
+        self.novelty = 0.0
 
     def _advance(self, frame: Vector, count: int) -> tuple[float, float] | None:
         """Return the position, in frames, and the height of a peak that this frame confirms."""

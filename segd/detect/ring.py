@@ -1,8 +1,10 @@
 """A ring buffer whose newest rows are always one slice."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from segd.samples import Array, Vector
+from segd.samples import Array
 
 
 class Ring:
@@ -18,18 +20,21 @@ class Ring:
     def __init__(self, capacity: int, width: int | None = None) -> None:
         self.capacity = capacity
         self.count = 0  # rows ever pushed
-        # Each row is stored twice, a capacity apart.
+        self._end = 0
+        # Twice as long as needed, so that it only wraps once in `capacity` pushes.
         self._rows = np.zeros(2 * capacity if width is None else (2 * capacity, width))
 
     def __len__(self) -> int:
         return min(self.count, self.capacity)
 
-    def push(self, row: float | Vector | Array | tuple[float, ...]) -> None:
-        slot = self.count % self.capacity
-        self._rows[slot] = self._rows[slot + self.capacity] = row
+    def push(self, row: float | Sequence[float] | Array) -> None:
+        if self._end == len(self._rows):
+            self._rows[: self.capacity] = self._rows[self.capacity :]
+            self._end = self.capacity
+        self._rows[self._end] = row
+        self._end += 1
         self.count += 1
 
     def last(self, length: int) -> Array:
         """A view of up to `length` rows, oldest first, good until the next push."""
-        end = self.count % self.capacity + self.capacity
-        return self._rows[end - min(length, self.count, self.capacity) : end]
+        return self._rows[self._end - min(length, self.count, self.capacity) : self._end]
