@@ -1,5 +1,6 @@
 """A recording, played as if it were a sensor."""
 
+import logging
 from collections.abc import Iterator
 
 from pydantic import Field
@@ -11,6 +12,8 @@ from segd.settings import ConfigPath
 from segd.sources import Driver, DriverSettings, Sink
 
 from .playback import play
+
+log = logging.getLogger(__name__)
 
 
 class ReplaySettings(ReadOptions, DriverSettings):
@@ -28,7 +31,8 @@ class ReplayDriver(Driver[ReplaySettings]):
         self.rate = None  # the samples carry their own times, at any speed
 
     def check(self) -> None:
-        self._open()
+        if warning := self._open().warning:
+            log.warning("%s", warning)
 
     async def run(self, sink: Sink) -> None:
         await play(self._blocks(self._open()), sink, self.settings.speed)

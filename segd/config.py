@@ -136,9 +136,9 @@ class Config(Settings):
         if cue.on in needs and not needs[cue.on][1]:
             raise ValueError(f"{where}: {cue.on} events are off; add {needs[cue.on][0]}")
 
-    def source(self, sensor: str) -> Source:
-        source: Source = self.sensors[sensor]
-        return source
+    @property
+    def first_detector(self) -> DetectorSettings:
+        return next(iter(self.detectors.values()))
 
     def recognizers(self, sensor: str) -> dict[str, RecognizerSettings]:
         """The settings of each recogniser that runs on a sensor, by its section."""

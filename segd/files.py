@@ -19,8 +19,8 @@ _MARKS = (
 )
 
 
-def detect_encoding(start: bytes) -> str:
-    """Name the encoding of a text file from its first bytes."""
+def detect_encoding(start: bytes, *, whole: bool = False) -> str:
+    """Name the encoding of a text file from its first bytes, or from the `whole` of it."""
     for mark, encoding in _MARKS:
         if start.startswith(mark):
             return encoding
@@ -29,7 +29,7 @@ def detect_encoding(start: bytes) -> str:
     if start[::2].count(0) > len(start) / 4:
         return "utf-16-be"
     try:
-        codecs.getincrementaldecoder("utf-8")().decode(start)
+        codecs.getincrementaldecoder("utf-8")().decode(start, whole)
     except UnicodeDecodeError:
         return "cp1252"
     return "utf-8"
@@ -45,7 +45,7 @@ def read_text(path: Path) -> str:
     if len(data) > MAX_TEXT_BYTES:
         raise SegdError(f"{path} is larger than {MAX_TEXT_BYTES >> 20} MB; is it the right file?")
     try:
-        text = data.decode(detect_encoding(data))
+        text = data.decode(detect_encoding(data, whole=True))
     except UnicodeDecodeError:
         raise SegdError(f"{path} is not text that segd can read; save it as UTF-8") from None
     return text.replace("\r\n", "\n").replace("\r", "\n")

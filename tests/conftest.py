@@ -1,6 +1,7 @@
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests.support.daemon import OscListener
 from tests.support.mosquitto import Mosquitto
 
 settings.register_profile(
@@ -24,3 +25,10 @@ def private_state(tmp_path_factory, monkeypatch):
 def broker(tmp_path):
     with Mosquitto(tmp_path) as running:
         yield running
+
+
+@pytest.fixture
+def patch():
+    """Stands where Max or Pure Data would."""
+    with OscListener() as listener:
+        yield listener

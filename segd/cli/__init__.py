@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from segd import __version__
-from segd.cli import control, init, inspect, run, scan, segment
+from segd.cli import control, evaluate, init, inspect, run, scan, segment
 from segd.errors import SegdError, explain
 
 app = typer.Typer(
@@ -23,7 +23,7 @@ app = typer.Typer(
 _COMMANDS: dict[str, list[Callable[..., None]]] = {
     "Getting started": [run.demo, init.init, scan.scan],
     "Running a show": [run.run, control.status, control.control],
-    "Working with recordings": [inspect.inspect, segment.segment],
+    "Working with recordings": [inspect.inspect, segment.segment, evaluate.evaluate, evaluate.tune],
 }
 for _panel, _commands in _COMMANDS.items():
     for _command in _commands:

@@ -1,8 +1,10 @@
 """Options and look-ups that several commands share."""
 
+import contextlib
 import importlib.util
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -12,6 +14,13 @@ from segd.errors import SegdError
 
 if TYPE_CHECKING:
     from segd.config import Config
+    from segd.recordings.labels import Label
+
+
+class ReportFormat(StrEnum):
+    table = "table"
+    json = "json"
+
 
 ConfigOption = Annotated[
     Path | None, typer.Option("--config", "-c", metavar="FILE", help="The configuration file.")
@@ -23,6 +32,7 @@ SetOption = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="A detector's setting; may be repeated."),
 ]
+ReportOption = Annotated[ReportFormat, typer.Option("--format", help="How to print it.")]
 SensorOption = Annotated[str | None, typer.Option(metavar="NAME", help="A sensor of the configuration.")]
 
 
@@ -67,6 +77,40 @@ def pick_sensor(config: "Config", name: str | None) -> str:
     if name and config.sensors and name not in config.sensors:
         raise SegdError(f"unknown sensor {name!r}; {nearest(name, config.sensors)}")
     return name or next(iter(config.sensors), "sensor")
+
+
+def labelled(files: Sequence[Path], labels: Path | None = None) -> "list[tuple[Path, list[Label]]]":
+    """Each recording with its labels. A shell's *.csv brings label files too; those are passed over."""
+    from segd.recordings.labels import labels_beside, read_labels
+
+    recordings = [path for path in expand(files) if not path.name.endswith(".labels.csv")]
+    if not recordings or (labels and len(recordings) > 1):
+        raise SegdError("name one recording with --labels, or several that each have a NAME.labels.csv")
+    found = []
+    for path in recordings:
+        source = labels or labels_beside(path)
+        if path.exists() and not source.exists():
+            raise SegdError(f"{source} is missing; mark the recording in the console, or in Audacity")
+        if not (marks := read_labels(source if path.exists() else path)):
+            raise SegdError(f"{source} has no labels; mark some first")
+        found.append((path, marks))
+    return found
+
+
+def expand(files: Sequence[Path]) -> list[Path]:
+    """Let a folder stand for the CSV files in it."""
+    return [found for path in files for found in (sorted(path.glob("*.csv")) if path.is_dir() else [path])]
+
+
+@contextlib.contextmanager
+def progress_bar(title: str, total: int) -> Iterator[Callable[[int], None]]:
+    """Yield a function to call with each amount of work done."""
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), redirect_stdout=False) as bar:
+        task = bar.add_task(title, total=total)
+        yield lambda amount: bar.advance(task, amount)
 
 
 def need_extra(module: str, extra: str) -> None:

@@ -1,28 +1,22 @@
 """`segd status` and `segd control`: talking to the running daemon."""
 
 import json
-from enum import StrEnum
 from typing import Annotated, Any
 
 import typer
 
-from segd.cli.common import ConfigOption, print_table, printable
-
-
-class StatusFormat(StrEnum):
-    table = "table"
-    json = "json"
+from segd.cli.common import ConfigOption, ReportFormat, ReportOption, print_table, printable
 
 
 def status(
     config: ConfigOption = None,
-    style: Annotated[StatusFormat, typer.Option("--format", help="How to print it.")] = StatusFormat.table,
+    style: ReportOption = ReportFormat.table,
 ) -> None:
     """Show how each sensor and output of the running daemon is doing."""
     from segd.service.instance import send
 
     report = send(config, "status")
-    if style is StatusFormat.json:
+    if style is ReportFormat.json:
         print(json.dumps(report, indent=2))
         return
     sensors = report["sensors"].items()

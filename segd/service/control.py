@@ -80,7 +80,9 @@ class Control:
             self.refused += 1
             self._answer_on_mqtt(_reply(verb, False, 'send nothing, or JSON such as {"sensor": "hand"}'))
         elif task := self.submit(verb, arguments):
-            task.add_done_callback(lambda _: None if task.cancelled() else self._answer_on_mqtt(task.result()))
+            task.add_done_callback(
+                lambda _: None if task.cancelled() else self._answer_on_mqtt(task.result())
+            )
 
     async def stop(self) -> None:
         await cancel(*self._running)

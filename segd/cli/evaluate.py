@@ -1,0 +1,155 @@
+"""`segd evaluate` and `segd tune`."""
+
+import json
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from segd.cli.common import (
+    ConfigOption,
+    MethodOption,
+    ReportFormat,
+    ReportOption,
+    SetOption,
+    labelled,
+    note,
+    offline_config,
+    print_table,
+    progress_bar,
+)
+from segd.cli.reading import blocks_with_progress, reads_recordings
+
+if TYPE_CHECKING:
+    from segd.evaluate.scores import Tally
+    from segd.evaluate.tuning import Search
+    from segd.recordings.options import ReadOptions
+
+Files = Annotated[
+    list[Path], typer.Argument(metavar="FILE...", help="Recordings, each with NAME.labels.csv.")
+]
+LabelsOption = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Labels for one recording: CSV, times, or Audacity's.")
+]
+Tolerance = Annotated[float, typer.Option(min=0, metavar="SECONDS", help="How near a boundary must lie.")]
+Beta = Annotated[bool, typer.Option("--beta", help="Use Amor's tolerance, which grows with the window.")]
+
+
+class By(StrEnum):
+    f1 = "f1"
+    similarity = "similarity"
+
+
+@reads_recordings
+def evaluate(
+    files: Files,
+    reading: "ReadOptions",
+    labels: LabelsOption = None,
+    tolerance: Tolerance = 0.75,
+    beta: Beta = False,
+    method: MethodOption = None,
+    settings: SetOption = None,
+    config: ConfigOption = None,
+    style: ReportOption = ReportFormat.table,
+) -> None:
+    """Score a detector's boundaries against your labels."""
+    from segd.evaluate.scores import Tally, p_value, truth_from
+    from segd.evaluate.tuning import judged, try_settings
+    from segd.recordings.reader import open_recording
+
+    detector = offline_config(config, method, settings).first_detector
+    tolerance = _beta(detector) if beta else tolerance
+    rows, total = [], Tally()
+    for path, marks in labelled(files, labels):
+        truth = truth_from(marks, tolerance)
+        (outcome,) = try_settings(
+            [detector], blocks_with_progress(open_recording(path, reading)), truth, tolerance
+        )
+        counts = len(truth.boundaries), len(judged(truth, outcome.detections, tolerance))
+        p = p_value(outcome.similarity, *counts, outcome.length)
+        rows.append({"file": path.name, **_figures(outcome.tally), "similarity": outcome.similarity, "p": p})
+        total += outcome.tally
+    if style is ReportFormat.json:
+        print(json.dumps({"tolerance": tolerance, **_figures(total), "recordings": rows}, indent=2))
+        return
+    rows += [{"file": "all", **_figures(total), "similarity": None, "p": None}] * (len(rows) > 1)
+    header = ("Recording", "Marked", "Found", "Precision", "Recall", "F1", "Delay (s)", "S", "p")
+    print_table(header, ([_cell(value) for value in row.values()] for row in rows))
+    note(f"{detector.method}, within {tolerance:g} s. A p under 0.05 says that S is better than chance.")
+
+
+@reads_recordings
+def tune(
+    files: Files,
+    reading: "ReadOptions",
+    labels: LabelsOption = None,
+    by: Annotated[By, typer.Option(help="What to make greatest.")] = By.f1,
+    max_lag: Annotated[float | None, typer.Option(metavar="SECONDS", help="Never report later.")] = None,
+    write: Annotated[bool, typer.Option("--write", help="Put the result into the configuration.")] = False,
+    tolerance: Tolerance = 0.75,
+    beta: Beta = False,
+    method: MethodOption = None,
+    settings: SetOption = None,
+    config: ConfigOption = None,
+) -> None:
+    """Find the settings that agree best with your labels."""
+    from segd.cli.common import find_config
+    from segd.config_edit import save_detectors, with_detectors
+    from segd.evaluate.scores import truth_from
+    from segd.evaluate.tuning import Goal, Search, candidates_for, in_pieces, try_settings
+    from segd.recordings.reader import open_recording
+
+    config = find_config(config) if write else config
+    loaded = offline_config(config, method, settings)
+    tolerance = _beta(loaded.first_detector) if beta else tolerance
+    takes = [
+        (open_recording(path, reading).load(), truth_from(marks, tolerance))
+        for path, marks in labelled(files, labels)
+    ]
+    candidates = candidates_for(loaded.first_detector, takes[0][0].values, max_lag)
+    with progress_bar(
+        f"Trying {len(candidates)} settings", sum(len(take.times) for take, _ in takes)
+    ) as advance:
+        outcomes = [
+            try_settings(candidates, in_pieces(take, advance), truth, tolerance) for take, truth in takes
+        ]
+    search = Search(candidates, outcomes, Goal(by.value))
+    _report(search)
+    best = {next(iter(loaded.detectors)): candidates[search.best()]}
+    if write and config:
+        save_detectors(config, best)
+        note(f"Wrote it to {config}.")
+    print(with_detectors("", best), end="")
+
+
+def _report(search: "Search") -> None:
+    from segd.evaluate.scores import Tally
+    from segd.evaluate.tuning import Goal, overall
+
+    results = {"Before": search.column(0), "Tuned": search.column(search.best())}
+    if len(search.outcomes) > 1:
+        results["Leaving each recording out"] = search.left_out()
+    for name, outcomes in results.items():
+        tally = sum((outcome.tally for outcome in outcomes), Tally())
+        similarity = overall(outcomes, Goal.similarity)
+        note(f"{name}: F1 {tally.f1:.3f}, S {similarity:.3f}, median delay {_cell(tally.delay)} s")
+    if len(search.outcomes) == 1:
+        note("With one recording the tuned score flatters; give several for a fair one.")
+
+
+def _beta(detector: Any) -> float:
+    from segd.evaluate.scores import amor_beta
+
+    return amor_beta(detector.window, detector.overlap) if detector.method == "spectral" else amor_beta()
+
+
+def _figures(tally: "Tally") -> dict[str, Any]:
+    scores = {name: getattr(tally, name) for name in ("precision", "recall", "f1", "delay")}
+    return {"marked": tally.true, "found": tally.found, **scores}
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, float) and 0 < value < 0.001:
+        return "<0.001"
+    return "-" if value is None else f"{value:.3f}" if isinstance(value, float) else str(value)

@@ -1,0 +1,115 @@
+"""segd as its users meet it: a process, its output, and what a patch hears."""
+
+import json
+import os
+import socket
+import subprocess
+import sys
+import threading
+
+from pythonosc.osc_message import OscMessage
+
+from segd.service.instance import send
+from tests.support.parts import wait_for
+
+SEGD = [sys.executable, "-m", "segd"]
+
+
+def segd(*arguments, **options):
+    command = [*SEGD, *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, timeout=100, **options)
+
+
+def segment(*arguments):
+    """The events that `segd segment` prints."""
+    done = segd("segment", "--format", "jsonl", *arguments)
+    assert done.returncode == 0, done.stderr
+    return [json.loads(line) for line in done.stdout.splitlines()]
+
+
+def refusal(done):
+    """The one line that a user's mistake gets."""
+    assert done.returncode == 2, done.stderr
+    (line,) = done.stderr.splitlines()
+    return line
+
+
+class Running:
+    """`segd run` on a configuration. Leaving the block checks that it stops cleanly."""
+
+    def __init__(self, folder, text, environment=None, command=None):
+        self.config = folder / "config.toml"
+        self.config.write_text(text, encoding="utf-8")
+        self._log = folder / "daemon.log"
+        with self._log.open("w") as log:
+            self.process = subprocess.Popen(
+                [*SEGD, *(command or ["run", "--config", str(self.config)])],
+                stdout=log,
+                stderr=log,
+                env=os.environ | (environment or {}),
+            )
+
+    @property
+    def log(self):
+        return self._log.read_text(encoding="utf-8")
+
+    def command(self, verb, *values, **named):
+        return send(self.config, verb, named or list(values), seconds=60)
+
+    def sensor(self, name):
+        return self.command("status")["sensors"][name]
+
+    def __enter__(self):
+        try:
+            wait_for(
+                lambda: " running " in self.log or "Ctrl-C" in self.log or self.process.poll() is not None
+            )
+            assert self.process.poll() is None, self.log
+        except BaseException:
+            self.process.kill()
+            raise
+        return self
+
+    def __exit__(self, failure, *_):
+        killed = self.process.poll() == -9
+        self.process.terminate()
+        try:
+            status = self.process.wait(20)
+        finally:
+            self.process.kill()
+            print(self.log)
+        assert failure or killed or status == 0
+        assert failure or "Traceback" not in self.log
+
+
+class OscListener:
+    """Collects (address, arguments) pairs."""
+
+    def __init__(self, port=0):
+        self.messages = []
+        self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+        self._socket.bind(("127.0.0.1", port))
+        self._socket.settimeout(0.05)
+        self.port = self._socket.getsockname()[1]
+        self._open = True
+        self._thread = threading.Thread(target=self._listen, daemon=True)
+        self._thread.start()
+
+    def on(self, address):
+        return [arguments for heard, arguments in self.messages if heard == address]
+
+    def _listen(self):
+        while self._open:
+            try:
+                message = OscMessage(self._socket.recv(65536))
+            except TimeoutError:
+                continue
+            self.messages.append((message.address, message.params))
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self._open = False
+        self._thread.join()
+        self._socket.close()
