@@ -18,7 +18,10 @@ from segd.outputs.cues import Cue
 from segd.outputs.mqtt import MqttSettings
 from segd.outputs.osc import OscSettings
 from segd.pipeline import Pipeline, Stages
+from segd.recognize.activities import ActivitySettings
 from segd.recognize.base import Recognizer, RecognizerSettings
+from segd.recognize.gestures import GestureSettings
+from segd.recognize.motifs import MotifSettings
 from segd.settings import ConfigPath, ForSensors, Host, Name, Port, Settings, nearest, validate
 from segd.sources import Driver, DriverSettings, driver_names, find_driver
 from segd.streams import StreamSettings
@@ -28,7 +31,13 @@ MAX_SENSORS = 256
 
 Section = TypeVar("Section", bound=ForSensors)
 
-_SHAPING: dict[str, type[ForSensors]] = {"hits": HitSettings, "streams": StreamSettings}
+_SHAPING: dict[str, type[ForSensors]] = {
+    "hits": HitSettings,
+    "streams": StreamSettings,
+    "motifs": MotifSettings,
+    "gestures": GestureSettings,
+    "activities": ActivitySettings,
+}
 
 
 class Source(NamedTuple):
@@ -77,6 +86,9 @@ class Config(Settings):
     detectors: dict[Name, DetectorSettings] = Field({}, validate_default=True)
     hits: HitSettings | None = None
     streams: StreamSettings | None = None
+    motifs: MotifSettings = MotifSettings()
+    gestures: GestureSettings | None = None
+    activities: ActivitySettings | None = None
     record: RecordSettings = Field(default={}, validate_default=True)
     osc: tuple[OscSettings, ...] = ()
     mqtt: MqttSettings | None = None
@@ -114,6 +126,8 @@ class Config(Settings):
             for name in names:
                 if name and names.count(name) > 1:
                     raise ValueError(f"{where}: two are named {name!r}; rename one")
+        if self.activities and self.sensors:
+            _must_exist("activities", "sensor", self.activities.partner, self.sensors)
         if self.control.mqtt and not self.mqtt:
             raise ValueError("control.mqtt: there is no broker; add an [mqtt] section")
         for number, cue in enumerate(self.cues, 1):
@@ -129,7 +143,11 @@ class Config(Settings):
                 raise ValueError(f"{where}: it has nowhere to send to; add an {section} section")
             for message in step.osc:
                 _must_exist(where, "target", message.target, [t.name for t in self.osc if t.name])
-        needs = {"hit": ("[hits]", self.hits)} | {
+        needs = {
+            "hit": ("[hits]", self.hits),
+            "activity": ("[activities]", self.activities),
+            "motif": ("enabled = true under [motifs]", self.motifs.enabled),
+        } | {
             kind: (f"{kind} under [streams]", getattr(self.streams, kind, None))
             for kind in ("accel", "energy", "novelty", "stats")
         }
@@ -139,6 +157,10 @@ class Config(Settings):
     @property
     def first_detector(self) -> DetectorSettings:
         return next(iter(self.detectors.values()))
+
+    @property
+    def gesture_settings(self) -> GestureSettings:
+        return self.gestures or GestureSettings()
 
     def recognizers(self, sensor: str) -> dict[str, RecognizerSettings]:
         """The settings of each recogniser that runs on a sensor, by its section."""
@@ -153,7 +175,7 @@ class Config(Settings):
 
     def pipeline(self, sensor: str) -> Pipeline:
         recognizers = [settings.create(sensor) for settings in self.recognizers(sensor).values()]
-        return Pipeline(sensor, self.stages(sensor, recognizers))
+        return Pipeline(sensor, self.stages(sensor, [recognizer for recognizer in recognizers if recognizer]))
 
     def with_section(self, name: str, changes: Mapping[str, Any]) -> Self:
         """Change some keys of a section that shapes events, turning it on if it was off."""
@@ -186,11 +208,19 @@ def parse_config(table: Mapping[str, Any], folder: Path = Path()) -> Config:
 def load_config(path: Path) -> Config:
     text = read_text(path)
     try:
-        return parse_config(tomllib.loads(text), path.absolute().parent)
+        return parse_config(_with_files_beside(tomllib.loads(text)), path.absolute().parent)
     except tomllib.TOMLDecodeError as error:
         raise SegdError(f"{path}: {error}; {_toml_advice(text, str(error))}") from None
     except SegdError as error:
         raise SegdError(f"{path}: {error}") from None
+
+
+def _with_files_beside(table: dict[str, Any]) -> dict[str, Any]:
+    """A configuration file has its gestures and kept motifs beside it, unless it says otherwise."""
+    table.setdefault("gestures", {})
+    if isinstance(motifs := table.setdefault("motifs", {}), dict):
+        motifs.setdefault("file", "motifs.json")
+    return table
 
 
 def _toml_advice(text: str, problem: str) -> str:

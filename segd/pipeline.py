@@ -53,17 +53,17 @@ class Pipeline:
             self._hits = HitDetector(stages.hits) if stages.hits else None
         if stages.streams != (self._streams and self._streams.settings):
             self._streams = Streams(self.sensor, stages.streams) if stages.streams else None
-        self._recognizers = list(stages.recognizers)
+        self.recognizers = list(stages.recognizers)
         self._leader = next(iter(self.tracks.values()), None)
 
         rates = [track.detector.rate for track in self.tracks.values()]
-        rates += [recognizer.rate for recognizer in self._recognizers]
+        rates += [recognizer.rate for recognizer in self.recognizers]
         self._resamplers = {rate: self._resamplers.get(rate) or Resampler(rate) for rate in rates}
         self._routes = [
             (
                 resampler,
                 [track for track in self.tracks.values() if track.detector.rate == rate],
-                [recognizer for recognizer in self._recognizers if recognizer.rate == rate],
+                [recognizer for recognizer in self.recognizers if recognizer.rate == rate],
             )
             for rate, resampler in self._resamplers.items()
         ]
@@ -114,7 +114,7 @@ class Pipeline:
                 for track in tracks:
                     if boundary := track.push(time, frame, now):
                         events.append(boundary)
-                        for recognizer in self._recognizers if track is self._leader else ():
+                        for recognizer in self.recognizers if track is self._leader else ():
                             recognizer.boundary(boundary.time)
                     if self.watch:
                         self.watch(track, time, frame)
@@ -126,6 +126,6 @@ class Pipeline:
     def _restart(self, now: float) -> None:
         for track in self.tracks.values():
             track.restart(now)
-        for stage in (*self._resamplers.values(), *self._recognizers, self._hits, self._streams):
+        for stage in (*self._resamplers.values(), *self.recognizers, self._hits, self._streams):
             if stage:
                 stage.restart()

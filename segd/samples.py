@@ -1,5 +1,6 @@
 """The vocabulary of samples. Acceleration is in g and time in seconds."""
 
+from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -26,3 +27,8 @@ class Block(NamedTuple):
     values: Array  # (n, 3)
     gyro: Array | None = None  # (n, 3), in the file's own unit
     buttons: tuple[tuple[str, bool], ...] = ()  # (name, pressed), all after the last sample
+
+    def pieces(self, size: int) -> Iterator["Block"]:
+        for start in range(0, max(len(self.times), 1), size):
+            part, last = slice(start, start + size), start + size >= len(self.times)
+            yield Block(self.times[part], self.values[part], buttons=self.buttons if last else ())

@@ -9,7 +9,21 @@ from typing import Annotated
 import typer
 
 from segd import __version__
-from segd.cli import control, evaluate, init, inspect, run, scan, segment
+from segd.cli import (
+    cluster,
+    control,
+    doctor,
+    evaluate,
+    gestures,
+    init,
+    inspect,
+    record,
+    run,
+    scan,
+    segment,
+    service,
+    train,
+)
 from segd.errors import SegdError, explain
 
 app = typer.Typer(
@@ -22,12 +36,21 @@ app = typer.Typer(
 
 _COMMANDS: dict[str, list[Callable[..., None]]] = {
     "Getting started": [run.demo, init.init, scan.scan],
-    "Running a show": [run.run, control.status, control.control],
-    "Working with recordings": [inspect.inspect, segment.segment, evaluate.evaluate, evaluate.tune],
+    "Running a show": [doctor.doctor, run.run, control.status, control.control],
+    "Working with recordings": [
+        record.record,
+        inspect.inspect,
+        segment.segment,
+        evaluate.evaluate,
+        evaluate.tune,
+    ],
+    "Naming the movement": [gestures.teach, train.train, cluster.cluster],
 }
 for _panel, _commands in _COMMANDS.items():
     for _command in _commands:
         app.command(rich_help_panel=_panel)(_command)
+app.add_typer(gestures.app, name="gestures", rich_help_panel="Naming the movement")
+app.add_typer(service.app, name="service", rich_help_panel="Running a show")
 
 
 def _print_version(asked: bool) -> None:

@@ -1,9 +1,8 @@
 """`segd evaluate` and `segd tune`."""
 
 import json
-from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
@@ -34,11 +33,6 @@ LabelsOption = Annotated[
 ]
 Tolerance = Annotated[float, typer.Option(min=0, metavar="SECONDS", help="How near a boundary must lie.")]
 Beta = Annotated[bool, typer.Option("--beta", help="Use Amor's tolerance, which grows with the window.")]
-
-
-class By(StrEnum):
-    f1 = "f1"
-    similarity = "similarity"
 
 
 @reads_recordings
@@ -84,7 +78,7 @@ def tune(
     files: Files,
     reading: "ReadOptions",
     labels: LabelsOption = None,
-    by: Annotated[By, typer.Option(help="What to make greatest.")] = By.f1,
+    by: Annotated[Literal["f1", "similarity"], typer.Option(help="What to make greatest.")] = "f1",
     max_lag: Annotated[float | None, typer.Option(metavar="SECONDS", help="Never report later.")] = None,
     write: Annotated[bool, typer.Option("--write", help="Put the result into the configuration.")] = False,
     tolerance: Tolerance = 0.75,
@@ -114,7 +108,7 @@ def tune(
         outcomes = [
             try_settings(candidates, in_pieces(take, advance), truth, tolerance) for take, truth in takes
         ]
-    search = Search(candidates, outcomes, Goal(by.value))
+    search = Search(candidates, outcomes, Goal(by))
     _report(search)
     best = {next(iter(loaded.detectors)): candidates[search.best()]}
     if write and config:

@@ -22,6 +22,7 @@ from segd.errors import SegdError
 from segd.events import Boundary, Event
 
 if TYPE_CHECKING:
+    from segd.config import Config
     from segd.pipeline import Pipeline
     from segd.recordings.options import ReadOptions
 
@@ -38,20 +39,52 @@ def segment(
     plot: Annotated[
         Path | None, typer.Option(metavar="PNG", help="Draw what the first detector saw.")
     ] = None,
+    library: Annotated[Path | None, typer.Option(metavar="DIR", help="Spot this library's gestures.")] = None,
+    model: Annotated[Path | None, typer.Option(metavar="FILE", help="Name this model's activities.")] = None,
+    partner: Annotated[Path | None, typer.Option(metavar="FILE", help="The model's second sensor.")] = None,
+    partner_offset: Annotated[float, typer.Option(metavar="SECONDS", help="How much later it began.")] = 0.0,
+    keep_motifs: Annotated[Path | None, typer.Option(metavar="FILE", help="Save the motifs found.")] = None,
 ) -> None:
     """Print the events that a recording would have given live."""
+    from segd.recognize.activities import ActivityTracker
+    from segd.recognize.motifs import MotifTracker
+    from segd.recognize.partner import alongside
+    from segd.recognize.repertoire import KeptMotifs
     from segd.recordings.reader import open_recording
 
-    loaded = offline_config(config, method, settings)
+    loaded = _with_recognizers(offline_config(config, method, settings), library, model, partner)
     pipeline = loaded.pipeline(pick_sensor(loaded, sensor))
-    events = pipeline.play(blocks_with_progress(open_recording(file, reading)))
+    blocks = blocks_with_progress(open_recording(file, reading))
+    for tracker in pipeline.recognizers:
+        if isinstance(tracker, ActivityTracker) and partner:
+            blocks = alongside(blocks, open_recording(partner, reading).blocks(), tracker, partner_offset)
+    events = pipeline.play(blocks)
     if plot:
         events = _plotted(events, pipeline, file, plot)
     count = write_events(events, style)
+    for tracker in pipeline.recognizers:
+        if isinstance(tracker, MotifTracker) and keep_motifs:
+            KeptMotifs.update(keep_motifs, {pipeline.sensor: tracker.keep()})
     if pipeline.rejected:
         note(f"{file}: dropped {pipeline.rejected} samples that were not numbers, or absurd")
     if not count and style is EventFormat.table:
         note(f"No events in {pipeline.timeline.now:.1f} s.")
+
+
+def _with_recognizers(
+    config: "Config", library: Path | None, model: Path | None, partner: Path | None
+) -> "Config":
+    if library:
+        config = config.with_section("gestures", {"library": library})
+        if not config.gesture_settings.files()[0].exists():
+            raise SegdError(f"{library} holds no gesture library; make one with `segd teach`")
+    if model:
+        config = config.with_section("activities", {"model": model, "partner": partner and "partner"})
+    if partner and not (config.activities and config.activities.partner):
+        raise SegdError("--partner is for an activity model of two sensors; name one with --model")
+    if config.activities and config.activities.partner and not partner:
+        note("No activities: the model needs the second sensor's recording too, with --partner.")
+    return config
 
 
 def _plotted(events: Iterator[Event], pipeline: "Pipeline", file: Path, image: Path) -> Iterator[Event]:

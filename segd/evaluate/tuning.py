@@ -109,8 +109,8 @@ class Search:
         return [row[self.best(index)] for index, row in enumerate(self.outcomes)]
 
 
-def in_pieces(block: Block, progress: Callable[[int], None], size: int = 500) -> Iterable[Block]:
+def in_pieces(block: Block, progress: Callable[[int], None]) -> Iterable[Block]:
     """Split a block, so that progress can be told in samples."""
-    for start in range(0, len(block.times), size):
-        yield Block(block.times[start : start + size], block.values[start : start + size])
-        progress(min(size, len(block.times) - start))
+    for piece in block.pieces(500):
+        yield piece
+        progress(len(piece.times))

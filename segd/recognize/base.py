@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from pathlib import Path
 
 from segd.events import Event
 from segd.samples import Vector
@@ -14,7 +15,6 @@ class Recognizer(ABC):
 
     rate: float  # frames a second
     batch = 1  # frames that the daemon may gather before it wakes the recogniser
-    remembers = False  # it learns as it runs, so a reload must keep it
 
     @abstractmethod
     def restart(self) -> None:
@@ -35,8 +35,12 @@ class RecognizerSettings(ForSensors):
     """A recogniser's section of the configuration."""
 
     @abstractmethod
-    def create(self, sensor: str) -> Recognizer:
-        """Load what it needs, or raise SegdError."""
+    def create(self, sensor: str) -> Recognizer | None:
+        """Load what it needs, or raise SegdError. None means that it has nothing to do."""
+
+    def files(self) -> list[Path]:
+        """What it is made from. A running recogniser is kept until its settings or these files change."""
+        return []
 
     def partner_sensor(self) -> str | None:
         """The second sensor whose frames it needs, if any."""

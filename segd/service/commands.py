@@ -81,6 +81,7 @@ def _describe(daemon: "Daemon", sensor: "Sensor") -> dict[str, Any]:
         "time": sensor.pipeline.timeline.now,
         "rate": round(sensor.rate, 1),
         "loss": round(sensor.loss, 3),
+        "magnitude": sensor.magnitude,
         "samples": sensor.pipeline.accepted,
         "rejected": sensor.pipeline.rejected,
         "skipped": sensor.skipped,

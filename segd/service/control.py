@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from segd.errors import SegdError, cannot_listen, explain
 from segd.osc import MAX_PACKET, parse_packet
 from segd.outputs.cues import MqttMessage
-from segd.service import commands
+from segd.service import commands, naming
 from segd.settings import nearest, validate
 from segd.tasks import cancel
 
@@ -32,6 +32,14 @@ COMMANDS: dict[str, type[commands.Command]] = {
         commands.Mute,
         commands.Unmute,
         commands.Test,
+        naming.Teach,
+        naming.RenameGesture,
+        naming.RemoveGesture,
+        naming.UseLibrary,
+        naming.Repertoire,
+        naming.ResetMotifs,
+        naming.KeepMotifs,
+        naming.NameMotif,
         commands.StartRecording,
         commands.StopRecording,
         commands.Reload,

@@ -16,6 +16,7 @@ from segd.outputs.base import Output
 from segd.outputs.cues import CueList
 from segd.outputs.mqtt import MqttOutput
 from segd.outputs.osc import OscOutput
+from segd.recognize.library import Library
 from segd.recordings.writer import Recorder
 from segd.service.control import Control, OscControl
 from segd.service.instance import Instance, instance_id
@@ -25,6 +26,9 @@ from segd.service.router import Router
 from segd.service.sensor import Sensor
 
 log = logging.getLogger(__name__)
+
+
+DEFAULT_LIBRARY = "default"
 
 
 class Part(Protocol):
@@ -46,13 +50,15 @@ class Daemon:
         self.control = Control(self)
         self.recognition = Recognition()
         self.sensors: dict[str, Sensor] = {}
+        self.libraries = _libraries(self.config)
+        self.library = DEFAULT_LIBRARY
         self.started = time.monotonic()
         self._parts: list[tuple[tuple[Any, ...], Part]] = []
-        self._changing = asyncio.Lock()
+        self.changing = asyncio.Lock()
 
     async def start(self) -> None:
         try:
-            async with self._changing:
+            async with self.changing:
                 await self._become(self.config)
         except BaseException:
             await self.stop()
@@ -65,15 +71,18 @@ class Daemon:
 
     async def reload(self) -> None:
         """Take up the file's changes. A bad file raises, and the old configuration stays."""
-        async with self._changing:
+        async with self.changing:
             notify_reloading()
             try:
                 config = await asyncio.to_thread(_load, self.path)
+                libraries = _libraries(config)
+                library = self.library if self.library in libraries else DEFAULT_LIBRARY
                 try:
-                    await self._become(config)
+                    await self._become(config.with_section("gestures", {"library": libraries[library]}))
                 except SegdError:
                     await self._become(self.config)
                     raise
+                self.libraries, self.library = libraries, library
             except SegdError as error:
                 log.error("not reloaded, the old configuration stays: %s", error)
                 raise
@@ -86,6 +95,25 @@ class Daemon:
         self.config = config
         for name, sensor in self.sensors.items():
             sensor.pipeline.configure(config.stages(name, self.recognition.on(name)))
+
+    async def use_library(self, name: str) -> None:
+        async with self.changing:
+            await self._load_gestures(self.libraries[name])
+            self.library = name
+
+    async def edit_library(self, change: Callable[[Library], Library]) -> Library:
+        async with self.changing:
+            folder = self.config.gesture_settings.library
+            library = change(await asyncio.to_thread(Library.open, folder))
+            await asyncio.to_thread(library.store, folder)
+            await self._load_gestures(folder)
+        return library
+
+    async def _load_gestures(self, folder: Path) -> None:
+        change = {"library": folder}
+        loaded = await asyncio.to_thread(self.recognition.load, self.config.with_section("gestures", change))
+        self.recognition.install(loaded, self.sensors)
+        self.adjust(self.config.with_section("gestures", change))
 
     def record(self, sensor: Sensor) -> Path:
         sensor.recorder = sensor.recorder or Recorder(self.config.record.folder, sensor.name)
@@ -159,6 +187,10 @@ class Daemon:
         parts = [part for _, part in self._parts]
         self.sensors = {part.name: part for part in parts if isinstance(part, Sensor)}
         self.router.outputs = [part for part in parts if isinstance(part, Output)]
+
+
+def _libraries(config: Config) -> dict[str, Path]:
+    return {DEFAULT_LIBRARY: config.gesture_settings.library, **config.gesture_settings.libraries}
 
 
 def _load(path: Path) -> Config:

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Mapping
 from functools import partial
+from pathlib import Path
 
 from segd.config import Config
 from segd.recognize.base import PartnerFeed, Recognizer, RecognizerSettings
@@ -10,7 +11,7 @@ from segd.service.sensor import Sensor
 from segd.service.worker import Worker
 
 Place = tuple[str, str]  # sensor, section of the configuration
-Loaded = dict[Place, tuple[RecognizerSettings, Recognizer]]
+Loaded = dict[Place, tuple[RecognizerSettings, list[object], Recognizer]]
 
 
 class Recognition:
@@ -24,15 +25,17 @@ class Recognition:
         loaded: Loaded = {}
         for sensor in config.sensors:
             for section, settings in config.recognizers(sensor).items():
-                place = (sensor, section)
+                place, versions = (sensor, section), [_version(path) for path in settings.files()]
                 old = self._loaded.get(place)
-                keep = old and old[0] == settings and old[1].remembers and not self.workers[place].problem
-                loaded[place] = old if old and keep else (settings, settings.create(sensor))
+                if old and old[:2] == (settings, versions) and not self.workers[place].problem:
+                    loaded[place] = old
+                elif recognizer := settings.create(sensor):
+                    loaded[place] = (settings, versions, recognizer)
         return loaded
 
     def install(self, loaded: Loaded, sensors: Mapping[str, Sensor]) -> None:
         old, self.workers, self._feeds = self.workers, {}, []
-        for (name, section), (settings, recognizer) in loaded.items():
+        for (name, section), (settings, _, recognizer) in loaded.items():
             place, sensor = (name, section), sensors[name]
             running = place in old and old[place].recognizer is recognizer
             worker = old.pop(place) if running else Worker(f"{section} on {name}", recognizer)
@@ -51,6 +54,14 @@ class Recognition:
 
     def problems(self, sensor: str) -> list[str]:
         return [w.problem for (name, _), w in self.workers.items() if name == sensor and w.problem]
+
+
+def _version(path: Path) -> object:
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_ino, status.st_mtime_ns, status.st_size
 
 
 def _offset(source: Sensor, target: Sensor) -> float:

@@ -20,6 +20,7 @@ class Router:
         self.cues = CueList()
         self.muted = False
         self.muted_sensors: set[str] = set()
+        self.in_lesson: set[str] = set()
         self.last_events: dict[str, Event] = {}
         # These see every event, and whether it was muted.
         self.observers: list[Callable[[Event, bool], None]] = []
@@ -47,7 +48,7 @@ class Router:
                     output.cue(message)
 
     def _route(self, event: Event) -> None:
-        muted = self.is_muted(event.sensor)
+        muted = self.is_muted(event.sensor) or event.sensor in self.in_lesson
         if not muted:
             self.send(self.cues.fire(event, time.monotonic()))
         if not muted or isinstance(event, Status):

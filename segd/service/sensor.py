@@ -2,6 +2,8 @@
 
 import asyncio
 import logging
+import math
+import statistics
 import time
 from collections import deque
 from collections.abc import Callable, Sequence
@@ -48,6 +50,7 @@ class Sensor:
         self._runner = Runner(self.driver)
         self._sleep = SleepWatch()
         self._usable_at = 0.0
+        self._glimpses: deque[Vector] = deque(maxlen=100)
         self._counts: deque[tuple[int, int]] = deque(maxlen=round(5 / _TICK))
 
     async def start(self) -> None:
@@ -81,6 +84,12 @@ class Sensor:
         shortfall = 1 - self.rate / self.driver.rate if self.driver.rate else 0.0
         return max(holes, shortfall if shortfall > 0.02 else 0.0)  # less is a slow clock, not loss
 
+    @property
+    def magnitude(self) -> float | None:
+        """The median length of recent samples, usable or not: 1 g at rest if the unit is right."""
+        lengths = [length for sample in self._glimpses if math.isfinite(length := math.hypot(*sample))]
+        return statistics.median(lengths) if lengths else None
+
     def stream_time(self, now: float) -> float:
         """Where the stream is at a moment of `time.monotonic`."""
         return self.clock.stream_time(now) + self.pipeline.timeline.offset
@@ -105,6 +114,7 @@ class Sensor:
             self.clock.interrupt()
             self.skipped += len(values)
             return
+        self._glimpses.append(values[-1])
         self.clock.rate = self.driver.rate
         times, values = self.clock.stamp(values, arrival, device_times)
         accepted = self.pipeline.accepted

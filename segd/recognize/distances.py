@@ -1,0 +1,77 @@
+"""How unlike two stretches of movement are. Motifs and `segd cluster` choose between these."""
+
+import math
+from abc import ABC, abstractmethod
+from typing import Any, Generic, Literal, NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from segd.recognize.symbols import Word, adapted_levenshtein, symbolize
+from segd.samples import Array
+
+DistanceName = Literal["covariance", "levenshtein"]
+Summary = TypeVar("Summary")
+
+
+class Distance(ABC, Generic[Summary]):
+    rate: float  # frames a second that suit stretches of a few seconds
+    threshold: float  # under which two such stretches are one movement
+
+    @abstractmethod
+    def summarize(self, frames: Array) -> Summary: ...
+
+    @abstractmethod
+    def between(self, a: Summary, b: Summary) -> float: ...
+
+
+class Moments(NamedTuple):
+    pose: Array
+    size: float
+    pattern: NDArray[np.float32]
+    pattern_norm: float
+
+
+class Covariance(Distance[Moments]):
+    """Compares how each axis goes with each other over half a second, and the mean pose.
+
+    That holds rhythm, direction and size, and does not depend on where in a cycle a stretch begins.
+    """
+
+    rate = 25.0
+    threshold = 0.44
+    _LAGS = 12
+    _NOISE = 0.1  # g
+    _POWER = 0.375  # under a square root, so that small side movements count as well
+    _POSE_WEIGHT = 0.2
+
+    def summarize(self, frames: Array) -> Moments:
+        pose = frames.mean(axis=0)
+        padded = np.pad(frames - pose, ((self._LAGS - 1, self._LAGS - 1), (0, 0)))
+        lagged = np.lib.stride_tricks.sliding_window_view(padded, self._LAGS, axis=0)
+        lagged = lagged.reshape(len(lagged), -1)
+        variances, axes = np.linalg.eigh(lagged.T @ lagged / (len(frames) * self._LAGS))
+        variances = np.maximum(variances, 0)
+        pattern = (axes * (variances + self._NOISE**2 / len(axes)) ** self._POWER) @ axes.T
+        size = float(np.sqrt(variances.sum()))
+        return Moments(pose, size, pattern.astype(np.float32).ravel(), float(np.linalg.norm(pattern)))
+
+    def between(self, a: Moments, b: Moments) -> float:
+        difference = a.pattern - b.pattern
+        pattern = (float(difference.dot(difference)) / (a.pattern_norm * b.pattern_norm)) ** 0.5
+        pose = math.dist(a.pose, b.pose) / ((a.size + b.size) / 2 + 3 * self._NOISE)
+        return float(pattern + self._POSE_WEIGHT * pose)
+
+
+class Levenshtein(Distance[list[Word]]):
+    rate = 12.5
+    threshold = 0.55
+
+    def summarize(self, frames: Array) -> list[Word]:
+        return symbolize(frames)
+
+    def between(self, a: list[Word], b: list[Word]) -> float:
+        return adapted_levenshtein(a, b)
+
+
+DISTANCES: dict[str, Distance[Any]] = {"covariance": Covariance(), "levenshtein": Levenshtein()}

@@ -1,0 +1,128 @@
+"""Growing an activity model from labelled recordings, and trying it on ones that it has not seen."""
+
+import bisect
+import itertools
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from sklearn.ensemble import RandomForestClassifier
+
+from segd.errors import SegdError
+from segd.events import Event
+from segd.pipeline import Pipeline, Stages
+from segd.recognize.activities import Smoother, WindowStream
+from segd.recognize.model import MAX_CLASSES, Forest, Header, Model
+from segd.recognize.partner import alongside
+from segd.recognize.windows import Recipe, Window, Windower
+from segd.recordings.labels import Label
+from segd.samples import Block
+from segd.settings import validate
+
+TREES = 60
+MAX_LEAVES = 4096  # in each tree
+_ANY_CHANGE = 0.002  # the chance a window of a change that the training never showed
+
+Confusion = Counter[tuple[str, str]]  # (labelled, said)
+
+
+class Take(NamedTuple):
+    """One recording, cut into windows."""
+
+    windows: list[Window]
+    labels: list[Label]
+
+    def named(self) -> list[tuple[Window, str]]:
+        """The windows that lie mostly under one label."""
+        starts, ends = np.array([label[:2] for label in self.labels]).T
+        found = []
+        for window in self.windows:
+            shared = np.minimum(ends, window.end) - np.maximum(starts, window.start)
+            if shared.max() >= (window.end - window.start) / 2:
+                found.append((window, self.labels[int(shared.argmax())].name))
+        return found
+
+
+class _Collector(WindowStream):
+    def __init__(self, recipe: Recipe, sensors: int) -> None:
+        super().__init__(Windower(recipe, sensors), sensors)
+        self.windows: list[Window] = []
+
+    def take(self, window: Window, now: float) -> list[Event]:
+        self.windows.append(window)
+        return []
+
+
+def cut(
+    blocks: Iterable[Block], recipe: Recipe, partner: Iterable[Block] | None = None, offset: float = 0.0
+) -> list[Window]:
+    collector = _Collector(recipe, 1 if partner is None else 2)
+    pipeline = Pipeline("sensor", Stages(recognizers=[collector]))
+    for block in blocks if partner is None else alongside(blocks, partner, collector, offset):
+        pipeline.feed(block.times, block.values)
+    return collector.windows
+
+
+def train(takes: Sequence[Take], recipe: Recipe, sensors: int = 1) -> Model:
+    named = [take.named() for take in takes]
+    names = [name for take in named for _, name in take]
+    if not 2 <= len(set(names)) <= MAX_CLASSES:
+        raise SegdError(
+            f"the labels cover {len(set(names))} activities, and a model needs 2 to {MAX_CLASSES}; "
+            "give each a start and an end, a second or more apart"
+        )
+    grown = RandomForestClassifier(
+        TREES,
+        min_samples_leaf=2,
+        max_leaf_nodes=MAX_LEAVES,
+        class_weight="balanced",
+        random_state=0,
+        n_jobs=-1,
+    ).fit(np.array([window.features for take in named for window, _ in take]), names)
+    classes = [str(name) for name in grown.classes_]
+
+    counts = np.eye(len(classes))
+    for take in named:
+        for (_, before), (_, after) in itertools.pairwise(take):
+            counts[classes.index(before), classes.index(after)] += 1
+    chances = counts / counts.sum(axis=1, keepdims=True) + _ANY_CHANGE
+    transitions = (chances / chances.sum(axis=1, keepdims=True)).tolist()
+    header = {"recipe": recipe, "sensors": sensors, "classes": classes, "transitions": transitions}
+    return Model(validate(Header, header), flatten(grown))
+
+
+def flatten(grown: RandomForestClassifier) -> Forest:
+    trees = [estimator.tree_ for estimator in grown.estimators_]
+    roots = np.cumsum([0, *(tree.node_count for tree in trees[:-1])])
+    children, votes = [], []
+    for root, tree in zip(roots, trees, strict=True):
+        leaf = (tree.children_left < 0)[:, None]
+        below = np.column_stack([tree.children_left, tree.children_right])
+        children.append(root + np.where(leaf, np.arange(tree.node_count)[:, None], below))
+        votes.append(leaf * tree.value[:, 0] / tree.value[:, 0].sum(axis=1, keepdims=True))
+    return Forest(
+        roots.astype(np.int32),
+        np.concatenate(children).astype(np.int32),
+        np.concatenate([tree.feature for tree in trees]).clip(0).astype(np.int32),
+        np.concatenate([tree.threshold for tree in trees]),
+        np.concatenate(votes).astype(np.float16),
+    )
+
+
+def try_on(model: Model, take: Take) -> Confusion:
+    """For each labelled second, what the daemon would have been showing at its middle."""
+    smoother = Smoother(model)
+    changes = [(window.end, change[0]) for window in take.windows if (change := smoother.push(window))]
+    times, shown = [time for time, _ in changes], ["-", *(name for _, name in changes)]
+    return Counter(
+        (label.name, shown[bisect.bisect_right(times, second)])
+        for label in take.labels
+        for second in np.arange(
+            label.start + 0.5, min(label.end, take.windows[-1].end if take.windows else 0)
+        )
+    )
+
+
+def accuracy(confusion: Confusion) -> float:
+    return sum(count for (true, said), count in confusion.items() if true == said) / max(confusion.total(), 1)

@@ -1,0 +1,205 @@
+"""The control commands for gestures and motifs."""
+
+import asyncio
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, TypeVar
+
+import numpy as np
+from pydantic import Field
+
+from segd.errors import SegdError
+from segd.recognize.frames import frames_of
+from segd.recognize.library import RATE, Library
+from segd.recognize.motifs import MotifTracker
+from segd.recognize.repertoire import KeptMotif, KeptMotifs
+from segd.recognize.teaching import confusions, trim
+from segd.samples import MAX_GAP, MAX_RATE, Block, Vector
+from segd.service.commands import Command, Reply, chosen
+from segd.settings import Name, nearest
+from segd.stored import Title
+
+if TYPE_CHECKING:
+    from segd.service.daemon import Daemon
+    from segd.service.sensor import Sensor
+
+Result = TypeVar("Result")
+
+
+class Teach(Command):
+    """Record one example of a gesture, after a countdown. The sensor fires nothing meanwhile."""
+
+    verb = "teach"
+
+    name: Title
+    seconds: float = Field(3.0, ge=0.5, le=15)
+    countdown: float = Field(3.0, ge=0, le=30)
+    sensor: Name | None = None
+
+    async def run(self, daemon: "Daemon") -> Reply:
+        sensors = [
+            s for s in chosen(daemon, self.sensor) if daemon.config.gesture_settings.applies_to(s.name)
+        ]
+        if not sensors:
+            raise SegdError(f"gestures are off for {self.sensor}; add it to sensors under [gestures]")
+        sensor = next((s for s in sensors if s.status.state == "streaming"), sensors[0])
+        if sensor.status.state != "streaming":
+            raise SegdError(f"{sensor.name} is not streaming: {sensor.status.reason or 'wait for it'}")
+        if sensor.name in daemon.router.in_lesson:
+            raise SegdError(f"{sensor.name} is being taught; wait for that to end")
+        daemon.router.in_lesson.add(sensor.name)
+        try:
+            await asyncio.sleep(self.countdown)
+            block = await self._capture(sensor)
+            example = await asyncio.to_thread(lambda: trim(frames_of(block, RATE).values, "the example"))
+            library = await daemon.edit_library(lambda old: old.with_example(self.name, example))
+        finally:
+            daemon.router.in_lesson.discard(sensor.name)
+        warnings = await asyncio.to_thread(confusions, library, self.name)
+        taught = (
+            f"taught {self.name!r}, example {len(library.gestures[self.name])} ({len(example) / RATE:.1f} s)"
+        )
+        return ". Warning: ".join([taught, *warnings])
+
+    async def _capture(self, sensor: "Sensor") -> Block:
+        times: list[float] = []
+        values: list[Vector] = []
+
+        def collect(new_times: Sequence[float], new_values: Sequence[Vector]) -> None:
+            if len(times) < 2 * MAX_RATE * self.seconds:
+                times.extend(new_times)
+                values.extend(new_values)
+
+        sensor.taps[collect] = collect
+        try:
+            await asyncio.sleep(self.seconds)
+        finally:
+            del sensor.taps[collect]
+        if len(times) < 2 or np.nanmax(np.diff(times)) > MAX_GAP or sensor.status.state != "streaming":
+            raise SegdError(f"{sensor.name} dropped out during the example; try again")
+        return Block(np.array(times), np.array(values))
+
+
+class RenameGesture(Command):
+    """Rename a gesture of the present library."""
+
+    verb = "rename_gesture"
+
+    name: Title
+    to: Title
+
+    async def run(self, daemon: "Daemon") -> Reply:
+        await daemon.edit_library(lambda library: library.renamed(self.name, self.to))
+        return f"renamed {self.name!r} to {self.to!r}"
+
+
+class RemoveGesture(Command):
+    """Remove a gesture from the present library, or one example of it."""
+
+    verb = "remove_gesture"
+
+    name: Title
+    example: int | None = None
+
+    async def run(self, daemon: "Daemon") -> Reply:
+        await daemon.edit_library(lambda library: library.without(self.name, self.example))
+        return f"removed {f'example {self.example} of ' * bool(self.example)}{self.name!r}"
+
+
+class UseLibrary(Command):
+    """Switch to a gesture library that the configuration names, or back to "default"."""
+
+    verb = "use_library"
+
+    name: Name
+
+    async def run(self, daemon: "Daemon") -> Reply:
+        if self.name not in daemon.libraries:
+            raise SegdError(f"unknown library {self.name!r}; {nearest(self.name, daemon.libraries)}")
+        await daemon.use_library(self.name)
+        return f"using the library {self.name}"
+
+
+class Repertoire(Command):
+    """List the gestures of the present library, and each sensor's motifs."""
+
+    verb = "repertoire"
+
+    async def run(self, daemon: "Daemon") -> Reply:
+        library = await asyncio.to_thread(Library.open, daemon.config.gesture_settings.library)
+        motifs = await _ask_trackers(
+            daemon, None, lambda _, t: [{"motif": n, "name": e.name} for n, e in t.repertoire.entries.items()]
+        )
+        gestures = [
+            {"name": name, "seconds": [len(example) / RATE for example in examples]}
+            for name, examples in library.gestures.items()
+        ]
+        return {
+            "library": daemon.library,
+            "libraries": list(daemon.libraries),
+            "gestures": gestures,
+            "motifs": motifs,
+        }
+
+
+class ResetMotifs(Command):
+    """Forget the motifs of one sensor, or of all, except the kept ones."""
+
+    verb = "reset_motifs"
+
+    sensor: Name | None = None
+
+    async def run(self, daemon: "Daemon") -> Reply:
+        kept = await asyncio.to_thread(KeptMotifs.open, daemon.config.motifs.file)
+        await _ask_trackers(
+            daemon, self.sensor, lambda name, tracker: tracker.reset(kept.sensors.get(name, []))
+        )
+        return "reset the motifs"
+
+
+class KeepMotifs(Command):
+    """Save the motifs so far, so that they have the same numbers and names at the next start."""
+
+    verb = "keep_motifs"
+
+    sensor: Name | None = None
+
+    async def run(self, daemon: "Daemon") -> Reply:
+        kept = await _keep(daemon, self.sensor, lambda _, tracker: tracker.keep())
+        return f"kept {sum(map(len, kept.values()))} motif(s)"
+
+
+class NameMotif(Command):
+    """Name a motif of a sensor (by default, the first), and keep that sensor's motifs."""
+
+    verb = "name_motif"
+
+    motif: int
+    name: Title
+    sensor: Name | None = None
+
+    async def run(self, daemon: "Daemon") -> Reply:
+        await _keep(daemon, chosen(daemon, self.sensor)[0].name, lambda _, t: t.keep({self.motif: self.name}))
+        return f"motif {self.motif} is now {self.name!r}"
+
+
+async def _keep(
+    daemon: "Daemon", sensor: str | None, ask: Callable[[str, MotifTracker], list[KeptMotif]]
+) -> dict[str, list[KeptMotif]]:
+    async with daemon.changing:
+        kept, path = await _ask_trackers(daemon, sensor, ask), daemon.config.motifs.file
+        if not kept or path is None:
+            raise SegdError("motifs are off; see [motifs] in the configuration")
+        await asyncio.to_thread(KeptMotifs.update, path, kept)
+    return kept
+
+
+async def _ask_trackers(
+    daemon: "Daemon", sensor: str | None, ask: Callable[[str, MotifTracker], Result]
+) -> dict[str, Result]:
+    answers = {}
+    for name in [found.name for found in chosen(daemon, sensor)]:
+        worker = daemon.recognition.workers.get((name, "motifs"))
+        if worker and isinstance(worker.recognizer, MotifTracker):
+            answers[name] = await worker.ask(partial(ask, name, worker.recognizer))
+    return answers
