@@ -28,6 +28,9 @@ port = {osc}
 [mqtt]
 embedded = true
 port = {mqtt}
+
+[console]
+port = {console}
 """
 
 
@@ -42,11 +45,13 @@ def run(
 def demo(
     osc_port: Annotated[int, typer.Option(min=1, max=65535, help="Where to send OSC.")] = 9000,
     mqtt_port: Annotated[int | None, typer.Option(min=1, max=65535, help="1883, or a free one.")] = None,
+    console_port: Annotated[int | None, typer.Option(min=1, max=65535, help="8642, or a free one.")] = None,
 ) -> None:
-    """Run the daemon on a simulated dancer, with its own MQTT broker."""
+    """Run the daemon on a simulated dancer, with the console and an MQTT broker."""
     with tempfile.TemporaryDirectory(prefix="segd-demo-") as folder:
         path = Path(folder, "config.toml")
-        path.write_text(_DEMO.format(osc=osc_port, mqtt=mqtt_port or _usual_or_free(1883)))
+        mqtt, console = mqtt_port or _usual_or_free(1883), console_port or _usual_or_free(8642)
+        path.write_text(_DEMO.format(osc=osc_port, mqtt=mqtt, console=console))
         _serve(path, show=True, welcome="A simulated dancer changes movement every 5 to 8 seconds.")
 
 
@@ -92,4 +97,8 @@ def _addresses(config: "Config") -> list[str]:
     ]
     if config.mqtt:
         lines.append("  MQTT     broker {}:{}, topics {}/#".format(*config.mqtt.address, config.mqtt.prefix))
-    return lines or ["no [[osc]] or [mqtt] section, so events go nowhere"]
+    lines = lines or ["no [[osc]] or [mqtt] section, so events go nowhere"]
+    if console := config.console:
+        host = f"[{console.host}]" if ":" in console.host else console.host
+        lines.append(f"  Console  http://{host}:{console.port}/")
+    return lines

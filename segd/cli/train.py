@@ -53,11 +53,7 @@ def train(
         for index, (path, labels) in enumerate(recordings):
             other = open_recording(partner[index], reading).blocks() if partner else None
             offset = partner_offset[index] if partner_offset else 0.0
-            takes.append(
-                training.Take(
-                    training.cut(open_recording(path, reading).blocks(), windows, other, offset), labels
-                )
-            )
+            takes.append(training.cut(open_recording(path, reading).blocks(), labels, windows, other, offset))
             advance(1)
         model = training.train(takes, windows, sensors)
         model.save(out)
@@ -66,7 +62,7 @@ def train(
         for fold in range(folds):
             first, last = fold * len(takes) // folds, (fold + 1) * len(takes) // folds
             rest = takes[:first] + takes[last:]
-            if len({name for take in rest for _, name in take.named()}) > 1:
+            if len({name for take in rest for name in take.names() if name}) > 1:
                 without = training.train(rest, windows, sensors)
                 for take in takes[first:last]:
                     confusion += training.try_on(without, take)

@@ -11,14 +11,16 @@ import numpy as np
 from segd.errors import SegdError
 from segd.events import Activity, Event
 from segd.recognize.base import Recognizer, RecognizerSettings
+from segd.recognize.descriptions import RATE
 from segd.recognize.model import Model
-from segd.recognize.windows import RATE, Window, Windower
+from segd.recognize.windows import Window, Windower
 from segd.samples import MAX_GAP, Array, Vector
 from segd.settings import ConfigPath, Name
 
 PARTNER_WAIT = 0.2  # seconds for which a frame waits for the second sensor's
 _PARTNER_MEMORY = 10.0
-_SURE = 0.7
+_SURE = 0.5
+_STILL_WEIGHT = 0.1  # a still window only repeats the last one, so it is little new evidence
 _DOUBT = 0.01  # added to every vote, so that one window cannot rule a class out
 _HOLD = 1.0  # seconds between two announcements, at least
 
@@ -58,9 +60,10 @@ class Smoother:
 
     def push(self, window: Window) -> tuple[str, float] | None:
         """Return the activity and its probability, if it has changed."""
-        belief: Array = (self._belief @ self._transitions) * (
-            self._model.forest.predict(window.features) + _DOUBT
-        )
+        votes = self._model.forest.predict(window.features) + _DOUBT
+        if window.still and self._shown is not None:
+            votes **= _STILL_WEIGHT
+        belief: Array = (self._belief @ self._transitions) * votes
         self._belief = belief / belief.sum()
         best = int(self._belief.argmax())
         if best == self._shown or self._belief[best] < _SURE or window.end - self._shown_at < _HOLD - 1e-6:

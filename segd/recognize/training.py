@@ -17,12 +17,14 @@ from segd.recognize.model import MAX_CLASSES, Forest, Header, Model
 from segd.recognize.partner import alongside
 from segd.recognize.windows import Recipe, Window, Windower
 from segd.recordings.labels import Label
-from segd.samples import Block
+from segd.samples import Array, Block
 from segd.settings import validate
 
 TREES = 60
 MAX_LEAVES = 4096  # in each tree
-_ANY_CHANGE = 0.002  # the chance a window of a change that the training never showed
+_PRESENT = 0.2  # seconds
+_ASKEW = 0.28  # radians about each axis: nobody straps a sensor on the same way twice
+_ANY_CHANGE = 1e-6  # the chance a window of a change that the training never showed
 
 Confusion = Counter[tuple[str, str]]  # (labelled, said)
 
@@ -31,42 +33,64 @@ class Take(NamedTuple):
     """One recording, cut into windows."""
 
     windows: list[Window]
+    turned: list[Array]  # for the default recipe, each window again with the sensors a little askew
     labels: list[Label]
 
-    def named(self) -> list[tuple[Window, str]]:
-        """The windows that lie mostly under one label."""
+    def names(self) -> list[str | None]:
+        """The label that covers most of each window. The default is asked about its end, to answer sooner."""
         starts, ends = np.array([label[:2] for label in self.labels]).T
-        found = []
+        names = []
         for window in self.windows:
-            shared = np.minimum(ends, window.end) - np.maximum(starts, window.start)
-            if shared.max() >= (window.end - window.start) / 2:
-                found.append((window, self.labels[int(shared.argmax())].name))
-        return found
+            start = window.end - _PRESENT if self.turned else window.start
+            shared = np.minimum(ends, window.end) - np.maximum(starts, start)
+            covered = shared.max() >= (window.end - start) / 2
+            names.append(self.labels[int(shared.argmax())].name if covered else None)
+        return names
 
 
 class _Collector(WindowStream):
     def __init__(self, recipe: Recipe, sensors: int) -> None:
         super().__init__(Windower(recipe, sensors), sensors)
         self.windows: list[Window] = []
+        self.turned: list[Array] = []
+        self._turns = sensors if recipe == "default" else 0
+        self._chance = np.random.default_rng(0)
 
     def take(self, window: Window, now: float) -> list[Event]:
         self.windows.append(window)
+        if self._turns:
+            self.turned.append(self._windower.turned([self._rotation() for _ in range(self._turns)]))
         return []
+
+    def _rotation(self) -> Array:
+        skew = np.cross(np.eye(3), self._chance.normal(0, _ASKEW / 2, 3))
+        return np.asarray(np.linalg.solve(np.eye(3) - skew, np.eye(3) + skew), float)  # Cayley's transform
 
 
 def cut(
-    blocks: Iterable[Block], recipe: Recipe, partner: Iterable[Block] | None = None, offset: float = 0.0
-) -> list[Window]:
+    blocks: Iterable[Block],
+    labels: list[Label],
+    recipe: Recipe,
+    partner: Iterable[Block] | None = None,
+    offset: float = 0.0,
+) -> Take:
     collector = _Collector(recipe, 1 if partner is None else 2)
     pipeline = Pipeline("sensor", Stages(recognizers=[collector]))
     for block in blocks if partner is None else alongside(blocks, partner, collector, offset):
         pipeline.feed(block.times, block.values)
-    return collector.windows
+    return Take(collector.windows, collector.turned, labels)
 
 
 def train(takes: Sequence[Take], recipe: Recipe, sensors: int = 1) -> Model:
-    named = [take.named() for take in takes]
-    names = [name for take in named for _, name in take]
+    named = [take.names() for take in takes]
+    examples = [
+        (features, name)
+        for take, names in zip(takes, named, strict=True)
+        for version in ([window.features for window in take.windows], take.turned)
+        for features, name in zip(version, names, strict=False)
+        if name
+    ]
+    names = [name for _, name in examples]
     if not 2 <= len(set(names)) <= MAX_CLASSES:
         raise SegdError(
             f"the labels cover {len(set(names))} activities, and a model needs 2 to {MAX_CLASSES}; "
@@ -79,12 +103,12 @@ def train(takes: Sequence[Take], recipe: Recipe, sensors: int = 1) -> Model:
         class_weight="balanced",
         random_state=0,
         n_jobs=-1,
-    ).fit(np.array([window.features for take in named for window, _ in take]), names)
+    ).fit(np.array([features for features, _ in examples]), names)
     classes = [str(name) for name in grown.classes_]
 
     counts = np.eye(len(classes))
     for take in named:
-        for (_, before), (_, after) in itertools.pairwise(take):
+        for before, after in itertools.pairwise(filter(None, take)):
             counts[classes.index(before), classes.index(after)] += 1
     chances = counts / counts.sum(axis=1, keepdims=True) + _ANY_CHANGE
     transitions = (chances / chances.sum(axis=1, keepdims=True)).tolist()

@@ -170,6 +170,10 @@ class Daemon:
         if port := config.control.osc_port:
             host = config.control.host
             yield _Wanted(("control", host, port), partial(OscControl, host, port, self.control))
+        if config.console:
+            from segd.console.server import Console
+
+            yield _Wanted(("console", config.console), partial(Console, config.console, self))
         for name, source in config.sensors.items():
             yield _Wanted(("sensor", name, source), partial(Sensor, name, source, self.router.publish))
 
