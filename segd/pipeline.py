@@ -17,6 +17,7 @@ from segd.streams import Streams, StreamSettings
 from segd.timing.resample import Resampler
 from segd.timing.timeline import Timeline
 
+_NOTICEABLE_HOLE = 0.125  # seconds; a little over one step at the lowest rate
 _MAX_STAMP = 1e12  # seconds; past this, a float cannot tell one sample from the next
 
 
@@ -78,12 +79,13 @@ class Pipeline:
         for stamp, (x, y, z) in zip(stamps, rows, strict=True):
             # Written so that NaN fails too.
             sound = abs(stamp) < _MAX_STAMP and math.hypot(x, y, z) <= MAX_G
+            before = self.timeline.now
             now = self.timeline.place(stamp) if sound else None
             if now is None:
                 self.rejected += 1
             else:
                 self.accepted += 1
-                self._advance(now, x, y, z, events)
+                self._advance(now, now - before, x, y, z, events)
         return events
 
     def button(self, name: str, pressed: bool) -> Button:
@@ -104,9 +106,12 @@ class Pipeline:
             track.detector.configure(settings)
         return track
 
-    def _advance(self, now: float, x: float, y: float, z: float, events: list[Event]) -> None:
+    def _advance(self, now: float, step: float, x: float, y: float, z: float, events: list[Event]) -> None:
         if self.timeline.fresh:
             self._restart(now)
+        elif step > _NOTICEABLE_HOLE:
+            for track in self.tracks.values():
+                track.detector.bridge(step)
         if self._hits and (hit := self._hits.push(now, x, y, z)):
             events.append(Hit(self.sensor, hit[0], now, hit[1]))
         for resampler, tracks, recognizers in self._routes:

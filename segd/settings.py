@@ -110,4 +110,6 @@ def _describe(problem: Mapping[str, Any], where: str) -> str:
         text = "should be a table: a [section] with keys under it"
     else:
         text = f"{problem['msg'].removeprefix('Input ')}, not {problem['input']!r:.60}"
+        if where.endswith((".password", ".token")):
+            text = text.partition(", not ")[0]
     return f"{where.lstrip('.')}: {text}" if where else text

@@ -51,6 +51,9 @@ class Detector(ABC, Generic[S]):
     def push(self, frame: Vector) -> Change | None:
         """Take the next frame."""
 
+    def bridge(self, seconds: float) -> None:
+        """Learn that the next frames were drawn across a hole of this length."""
+
     def configure(self, settings: S) -> None:
         """Change settings while running."""
         self.settings = settings

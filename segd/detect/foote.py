@@ -16,6 +16,7 @@ from segd.detect.splits import FUTURE, HALF, Splits
 from segd.samples import Array, Vector
 
 _SHORTEST_FUTURE = 8  # frames
+_BRIDGE_ECHO = 0.4  # seconds for which the resampler and the features carry a hole on
 _FEATURE_DELAY = 1.0  # frames by which the features trail the movement
 
 
@@ -46,6 +47,7 @@ class Foote(Detector[FooteSettings]):
         self._features, self._splits = Features(), Splits()
         self._point: list[float] = []
         self._count = 0
+        self._bridged_until = 0.0
         self._suspected = False
         self.novelty = 0.0
         self.configure(self.settings)
@@ -55,9 +57,13 @@ class Foote(Detector[FooteSettings]):
         self._shortest_past = math.ceil(settings.min_segment * RATE)
         self._splits.close_before(self._shortest_past)
         self._horizon = min(int((settings.max_lag - self.input_delay) * RATE - _FEATURE_DELAY + 1e-9), HALF)
-        # Evidence grows with the future half, between its shortest and the lag bound.
-        self._growth = (FUTURE / RATE) ** (2 / 3)
-        self._growth[(FUTURE > self._horizon) | (FUTURE < min(_SHORTEST_FUTURE, self._horizon - 3))] = 0
+        self._growth = (FUTURE / RATE) ** (2 / 3) * (FUTURE <= self._horizon)
+        self._too_short = int(np.searchsorted(FUTURE, min(_SHORTEST_FUTURE, self._horizon - 3)))
+
+    def bridge(self, seconds: float) -> None:
+        # A straight line would pass for a new movement, so no split may have it in its future half.
+        self._splits.close_before(math.inf)
+        self._bridged_until = self._count + (seconds + _BRIDGE_ECHO) * RATE
 
     def push(self, frame: Vector) -> Change | None:
         older, self._point = self._point, self._features.push(frame)
@@ -65,7 +71,7 @@ class Foote(Detector[FooteSettings]):
         if self._count % 2:
             return None
         age = self._splits.length / self._shortest_past
-        if age < 1:
+        if age < 1 or self._count < self._bridged_until:
             self._splits.push(older, self._point, weight=0.0)
             self.novelty, self._suspected = 0.0, False
             return None
@@ -87,14 +93,16 @@ class Foote(Detector[FooteSettings]):
     def _judge(self) -> Change | None:
         scores = self._splits.evidence()
         scores *= self._growth
-        best = int(scores.argmax())
-        future = int(FUTURE.item(best))
-        self.novelty = scores.item(best)
+        convincing = scores[self._too_short :]
+        self.novelty = convincing.item(convincing.argmax())
         suspected, self._suspected = self._suspected, self.novelty > self.threshold
         if not (suspected and self._suspected):
             return None
+        # A split too recent to be trusted alone may still be where the change is.
+        best = int(scores.argmax())
+        future = int(FUTURE.item(best))
         self._splits.cut(future)
         self._suspected = False
         # As if a whole second had been seen, so that a quick report does not look like a weak one.
-        contrast = self.novelty / min(self._growth.item(best), 1)
+        contrast = scores.item(best) / min(self._growth.item(best), 1)
         return Change((future + _FEATURE_DELAY) / RATE, strength(contrast, self.threshold))

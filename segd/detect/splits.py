@@ -79,7 +79,7 @@ class Splits:
         self._weight.fill(0)
         self._both.fill(0)
 
-    def close_before(self, shortest_past: int) -> None:
+    def close_before(self, shortest_past: float) -> None:
         self._weight[self.length - FUTURE < shortest_past] = 0
 
     def evidence(self) -> Array:

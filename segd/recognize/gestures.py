@@ -73,7 +73,7 @@ class GestureSpotter(Recognizer):
                 self._best = _Match(float(costs[template]), template, int(starts[template]), index)
 
         best = self._best
-        if best is None or index - best.end < min(_LONGEST_WAIT, (best.end - best.start) / 4):
+        if best is None or index - best.end < min(_LONGEST_WAIT, (best.end - best.start) / 6):
             return []
         self._best, self._taken_until = None, best.end
         start, end = (time - (index - moment) / RATE for moment in (best.start, best.end))

@@ -8,10 +8,10 @@ from segd.recognize.library import LONGEST, RATE, SHORTEST, Library
 from segd.samples import Array
 
 # A cost of 1 is what keeping still costs, so every threshold stays well under it.
-LONE_THRESHOLD = 0.6
 LEAST_THRESHOLD, MOST_THRESHOLD = 0.5, 0.8
 LEAST_MOVEMENT = 0.05  # g
-_MARGIN = 2  # frames kept on either side, so that a flick is told from one beat of a shake
+# Frames kept around the movement, so that a flick is told from one beat of a shake. The tail costs delay.
+_LEAD, _TAIL = 7, 2
 _TRIMMED = 0.02  # of the movement, at either end
 
 
@@ -21,15 +21,21 @@ def trim(frames: Array, what: str) -> Array:
         raise SegdError(f"{what} has under {SHORTEST / RATE} s of samples; mark the gesture's start and end")
     if np.linalg.norm(frames - np.median(frames, axis=0), axis=1).max() < 2 * LEAST_MOVEMENT:
         raise SegdError(f"{what} hardly moves, and stillness cannot be a gesture; try a bigger movement")
-    jerk = np.linalg.norm(np.diff(frames, axis=0), axis=1)
-    tremor = min(2 * np.percentile(jerk, 20), jerk.max() / 10)
-    done = np.cumsum(np.maximum(jerk - tremor, 0))
-    first, last = np.searchsorted(done, [_TRIMMED * done[-1], (1 - _TRIMMED) * done[-1]])
-    start = min(max(first - _MARGIN, 0), len(frames) - SHORTEST)
-    example = frames[start : max(last + 2 + _MARGIN, start + SHORTEST)]
+    first, last = _departure(frames), len(frames) - _departure(frames[::-1])
+    moving = frames[first : max(last, first + 1)]
+    done = np.cumsum(np.linalg.norm(np.diff(moving, axis=0, prepend=moving[:1]), axis=1))
+    first, last = first + np.searchsorted(done, [_TRIMMED * done[-1], (1 - _TRIMMED) * done[-1]])
+    start = min(max(first - _LEAD, 0), len(frames) - SHORTEST)
+    example = frames[start : max(last + 1 + _TAIL, start + SHORTEST)]
     if len(example) > LONGEST:
         raise SegdError(f"{what} is longer than {LONGEST / RATE:g} s; mark one performance of the gesture")
     return example
+
+
+def _departure(frames: Array) -> int:
+    """The first frame that has clearly left the opening pose."""
+    away = np.linalg.norm(frames - np.median(frames[:3], axis=0), axis=1)
+    return int(np.argmax(away > max(LEAST_MOVEMENT, away.max() / 12)))
 
 
 def match_costs(templates: list[Array], examples: list[Array]) -> Array:
@@ -48,7 +54,8 @@ def thresholds(library: Library) -> dict[str, float]:
     for name, stored in library.gestures.items():
         examples = [np.array(example) for example in stored]
         if len(examples) == 1:
-            found[name] = LONE_THRESHOLD
+            # A short gesture has less to tell it from chance.
+            found[name] = float(np.interp(len(examples[0]) / RATE, (1, 3), (LEAST_THRESHOLD, 0.62)))
         else:
             apart = np.minimum(match_costs(examples, examples)[~np.eye(len(examples), dtype=bool)], 1)
             found[name] = float(np.clip(0.35 + 0.8 * apart.mean(), LEAST_THRESHOLD, MOST_THRESHOLD))

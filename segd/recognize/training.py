@@ -106,14 +106,22 @@ def train(takes: Sequence[Take], recipe: Recipe, sensors: int = 1) -> Model:
     ).fit(np.array([features for features, _ in examples]), names)
     classes = [str(name) for name in grown.classes_]
 
-    counts = np.eye(len(classes))
+    transitions = _transitions(named, classes).tolist()
+    header = {"recipe": recipe, "sensors": sensors, "classes": classes, "transitions": transitions}
+    return Model(validate(Header, header), flatten(grown))
+
+
+def _transitions(named: list[list[str | None]], classes: list[str]) -> Array:
+    same = np.eye(len(classes))
+    counts = same.copy()
     for take in named:
         for before, after in itertools.pairwise(filter(None, take)):
             counts[classes.index(before), classes.index(after)] += 1
-    chances = counts / counts.sum(axis=1, keepdims=True) + _ANY_CHANGE
-    transitions = (chances / chances.sum(axis=1, keepdims=True)).tolist()
-    header = {"recipe": recipe, "sensors": sensors, "classes": classes, "transitions": transitions}
-    return Model(validate(Header, header), flatten(grown))
+    # Changes seen only once tell how many are still unseen (Good-Turing): few examples, an open mind.
+    changes = counts * (1 - same)
+    unseen = np.where(changes.any(axis=1), (changes == 1).sum(axis=1), 1)[:, None] / len(classes)
+    chances = np.where(counts, counts, unseen) / counts.sum(axis=1, keepdims=True) + _ANY_CHANGE
+    return np.asarray(chances / chances.sum(axis=1, keepdims=True))
 
 
 def flatten(grown: RandomForestClassifier) -> Forest:

@@ -26,7 +26,7 @@ SILENT = 1.6  # seconds without a usable sample before the sensor is reported lo
 REOPEN = 3.0  # seconds of silence before a link that did stream is opened anew
 SLOW_TO_CONNECT = 10.0
 RETRY = 1.0
-_TICK = 0.2
+TICK = 0.2
 
 Tap = Callable[[Sequence[float], Sequence[Vector]], None]
 
@@ -50,8 +50,9 @@ class Sensor:
         self._runner = Runner(self.driver)
         self._sleep = SleepWatch()
         self._usable_at = 0.0
+        self._silence = SILENT
         self._glimpses: deque[Vector] = deque(maxlen=100)
-        self._counts: deque[tuple[int, int]] = deque(maxlen=round(5 / _TICK))
+        self._counts: deque[tuple[int, int]] = deque(maxlen=round(5 / TICK))
 
     async def start(self) -> None:
         try:
@@ -115,6 +116,9 @@ class Sensor:
             self.skipped += len(values)
             return
         self._glimpses.append(values[-1])
+        if device_times and len(device_times) > 1:
+            # A Polar sends over a second at once, and is silent for as long in between.
+            self._silence = max(SILENT, min(1.5 * (device_times[-1] - device_times[0]), REOPEN))
         self.clock.rate = self.driver.rate
         times, values = self.clock.stamp(values, arrival, device_times)
         accepted = self.pipeline.accepted
@@ -192,7 +196,7 @@ class Sensor:
         """Report silence, and return when the attempt has ended or should be ended."""
         warned: list[str] = []
         while not task.done():
-            await asyncio.wait([task], timeout=_TICK)
+            await asyncio.wait([task], timeout=TICK)
             if self._sleep.just_woke() or task.done():
                 continue
             self._counts.append(
@@ -208,9 +212,11 @@ class Sensor:
     def _is_hopeless(self, attempt: Attempt, now: float) -> bool:
         opened, patience = attempt.connected_at, self.driver.patience
         if attempt.sampled_at is not None:
-            if now - attempt.sampled_at > SILENT:
+            if now - attempt.sampled_at > self._silence:
                 self._report("lost", "it has gone silent; check that it is on, awake and in reach")
-            elif now - max(self._usable_at, attempt.first_sampled_at) > SILENT and not self.clock.stale:
+            elif (
+                now - max(self._usable_at, attempt.first_sampled_at) > self._silence and not self.clock.stale
+            ):
                 self._report(
                     "lost", f"its samples are not numbers, over {MAX_G:g} g or too few; check unit and rate"
                 )

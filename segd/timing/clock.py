@@ -10,7 +10,7 @@ MEASURING = 0.5  # seconds that the first samples are held for, where the rate i
 STALE_AFTER = 1.5  # seconds later than this link's best at which samples fire nothing
 _TOLERATED = 0.1  # seconds that a stated rate may stray from the arrivals before it is corrected
 _SETTLING = 2.0  # seconds over which a correction is spread
-_LONGEST_BATCH = 2.0
+_LONGEST_BATCH = 1.5
 _DEVICE_DRIFT = 0.02
 
 
@@ -50,6 +50,7 @@ class SampleClock:
         self.stale = False
         self._stamp = math.nan
         self._arrival = -math.inf
+        self._silence = math.inf
         self._continuing = False
         self._held: list[Vector] = []
         self._period = 0.0
@@ -119,12 +120,14 @@ class SampleClock:
         return [abs(round(first + index * period, 6)) for index in range(len(values))], values
 
     def _is_dropout(self, count: int, silence: float) -> bool:
+        last_silence, self._silence = self._silence, silence
         if silence <= MAX_GAP:
             return False
         if not self._period:
             return silence > MAX_GAP + count / MIN_RATE
-        # A batch that fills the silence before it has lost nothing.
-        return silence > _LONGEST_BATCH or abs(count * self._period - silence) > MAX_GAP
+        # A batch that fills the silence before it has lost nothing, if it is short or such is the habit.
+        longest = _LONGEST_BATCH if last_silence > MAX_GAP else 2 * MAX_GAP
+        return silence > longest or abs(count * self._period - silence) > MAX_GAP
 
     def _resume(self, arrival: float, block_length: float) -> float:
         """Return the stamp that a new stretch begins with."""

@@ -36,6 +36,7 @@ class Timeline:
         if self.fresh:
             return self._jump(time)
         self._jumped_to = math.nan
+        known = self._span / self._count if self._count else 0.0
         self._learn_period(time)
         period = self._span / self._count if self._count else 0.0
         step = time - self.now
@@ -43,8 +44,8 @@ class Timeline:
             # A little short of the period, so that a lead over the stamps wears off.
             haste = max(0.5, 0.98 + step / 10)
             time = self.now + max(period * haste, _SHORTEST_STEP)
-        elif step > 1.75 * period:
-            self.missing += round(step / period) - 1 if period else 0
+        elif step > 1.75 * known > 0:
+            self.missing += round(step / known) - 1
         self.now = time
         return time
 

@@ -1,0 +1,173 @@
+"""A faulty driver or recogniser leaves the rest running."""
+
+import asyncio
+import logging
+import sys
+import threading
+import time
+from types import SimpleNamespace
+
+import pytest
+
+from segd.events import Hit
+from segd.pipeline import Stages
+from segd.recognize.base import Recognizer
+from segd.service import sensor as supervision
+from segd.service import sleep, worker
+from segd.service.logs import QUIET_FOR, QuietRepeats
+from segd.service.sensor import Sensor
+from segd.sources import Driver, DriverSettings
+from tests.support.parts import until
+
+STILL = (0.0, 0.0, 1.0)
+
+
+@pytest.fixture
+async def start():
+    """Supervise a function as a third party's driver would be."""
+    sensors = []
+
+    async def supervise(run, rate=100):
+        driver = type("Theirs", (Driver,), {"run": staticmethod(run)})(DriverSettings(rate=rate))
+        events = []
+        sensor = Sensor("hand", SimpleNamespace(create=lambda: driver), events.extend)
+        sensor.events = events
+        sensors.append(sensor)
+        await sensor.start()
+        return sensor
+
+    yield supervise
+    await asyncio.gather(*(sensor.stop() for sensor in sensors))
+
+
+async def healthy(sink):
+    while True:
+        sink.samples([STILL] * 2)
+        await asyncio.sleep(0.02)
+
+
+async def test_drivers_that_raise_hang_or_give_rubbish_are_reported_and_the_rest_goes_on(start):
+    attempts, released = [], threading.Event()
+
+    async def raises(sink):
+        attempts.append(sink)
+        raise KeyError("oops")
+
+    async def exits(sink):
+        sys.exit(3)
+
+    async def hangs(sink):
+        sink.samples([STILL])
+        released.wait()
+
+    def gives(rubbish):
+        async def run(sink):
+            while True:
+                sink.samples(rubbish)
+                await asyncio.sleep(0.01)
+
+        return run
+
+    faulty = {
+        "KeyError": raises,
+        "SystemExit": exits,
+        "silent": hangs,
+        "unusable": gives(["xyz", None]),
+        "check unit": gives([(0, 0, 1000)]),
+    }
+    good, sensors = await start(healthy), {cause: await start(run) for cause, run in faulty.items()}
+    await until(
+        lambda: all(cause in sensor.status.reason for cause, sensor in sensors.items()) and attempts[1:]
+    )
+    assert [event.state for event in good.events] == ["connecting", "streaming"]
+    assert [event.state for event in sensors["KeyError"].events] == ["connecting", "lost"]
+    attempts[0].samples([STILL])
+    assert sensors["KeyError"].pipeline.accepted == 0
+    released.set()
+
+
+def test_reports_12_and_13_silence_is_judged_by_the_last_sample_within_two_seconds():
+    assert supervision.SILENT + supervision.TICK < 2
+
+
+async def test_report_14_stale_samples_fire_nothing(start):
+    async def lagging(sink):
+        sink.samples([STILL], [0.0])
+        await asyncio.sleep(1.7)
+        sink.samples([STILL], [0.01])
+        sink.button("a", True)
+        await asyncio.Event().wait()
+
+    sensor = await start(lagging)
+    await until(lambda: "late" in sensor.status.reason)
+    await asyncio.sleep(0.1)
+    assert {event.type for event in sensor.events} == {"status"}
+
+
+async def test_reports_3_and_7_a_wrong_rate_and_a_low_battery_show_in_the_status(start):
+    async def weak(sink):
+        sink.battery(True)
+        await healthy(sink)
+
+    doubled, halved = await start(healthy, rate=25), await start(weak, rate=200)
+    await until(lambda: doubled.warnings() and len(halved.warnings()) == 2)
+    assert "far more than 25" in doubled.warnings()[0]
+    assert (halved.loss > 0.4, halved.status.reason) == (True, "battery low")
+
+
+@pytest.mark.parametrize("jump", [3600, -3600])
+async def test_sleep_or_a_jump_of_the_wall_clock_starts_afresh(start, monkeypatch, jump):
+    sensor = await start(healthy)
+    await until(lambda: sensor.pipeline.accepted)
+    restarts = []
+    sensor.pipeline.configure(Stages(recognizers=[Stub(list, lambda: restarts.append(1))]))
+    monkeypatch.setattr(
+        sleep, "time", SimpleNamespace(monotonic=time.monotonic, time=lambda: time.time() + jump)
+    )
+    assert await until(lambda: restarts) == [1]
+
+
+class Stub(Recognizer):
+    rate = 25.0
+
+    def __init__(self, on_push, on_restart=lambda: None):
+        self.on_push, self.on_restart = on_push, on_restart
+
+    def restart(self):
+        self.on_restart()
+
+    def push(self, time, frame, now):
+        return self.on_push()
+
+
+async def test_recognisers_that_raise_hang_or_give_rubbish_leave_the_rest_running(start, monkeypatch):
+    monkeypatch.setattr(worker, "MAX_DELAY", 0.5)
+    released, hit = threading.Event(), Hit("hand", 0.0, 0.0, 1.0)
+    behaviours = [
+        lambda: 1 / 0,
+        lambda: released.wait() and [],
+        lambda: ["rubbish"],
+        lambda: 7,
+        lambda: [hit],
+    ]
+    workers = [worker.Worker("theirs", Stub(behaviour)) for behaviour in behaviours]
+    sensor = await start(healthy)
+    for each in workers:
+        each.deliver = sensor.emit
+    sensor.pipeline.configure(Stages(recognizers=workers))
+    await until(lambda: all(each.problem for each in workers[:-1]) and sensor.events.count(hit) > 10)
+    assert {event.type for event in sensor.events} == {"status", "hit"}
+    released.set()
+    for each in workers:
+        each.stop()
+
+
+def test_a_repeating_fault_does_not_flood_the_log(monkeypatch):
+    quiet, now = QuietRepeats(), 0.0
+    monkeypatch.setattr("segd.service.logs.time", SimpleNamespace(monotonic=lambda: now))
+    records = [logging.makeLogRecord({"msg": f"hand: lost after {n} samples"}) for n in range(101)]
+    assert sum(map(quiet.filter, records[:100])) == 3
+    assert quiet.filter(logging.makeLogRecord({"msg": "foot: lost after 1 samples"}))
+    now = QUIET_FOR
+    assert quiet.filter(records[100])
+    assert "97 more times" in records[100].getMessage()

@@ -1,0 +1,114 @@
+import re
+import tomllib
+
+import pytest
+
+from segd import SegdError
+from segd.config import load_config, parse_config
+from segd.config_edit import save_detectors
+from segd.files import write_atomic
+from tests.support.parts import ROOT
+
+SENSOR = '[sensors.hand]\ndriver = "simulated"\n'
+CUE = SENSOR + "[[osc]]\n[mqtt]\n[[cues]]\n"
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "config.toml"
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (SENSOR + "sede = 3", "sensors.hand: unknown key 'sede'; did you mean 'seed'?"),
+        (SENSOR + "[detector.main]", "unknown key 'detector'; did you mean 'detectors'?"),
+        ('[sensors.hand]\ndrivr = "osc"', "unknown key 'drivr'; did you mean 'driver'?"),
+        ('[sensors.hand]\ndriver = "wii"', "did you mean 'wiimote'?"),
+        ('[sensors."a/b"]\ndriver = "osc"', "'a/b' cannot be part of an OSC address"),
+        ('[sensors.control]\ndriver = "osc"', "that name is taken"),
+        (SENSOR + "rate = 5", "sensors.hand.rate: should be greater than or equal to 10, not 5"),
+        ('[detectors.main]\nmethod = "foot"', "did you mean 'foote'?"),
+        ("[detectors.main]\nsensitivity = nan", "detectors.main.sensitivity"),
+        ("[detectors]\nsensitivity = 1", "a table of its own"),
+        (SENSOR + '[hits]\nsensors = ["hnad"]', "hits: unknown sensor 'hnad'; did you mean 'hand'?"),
+        ("[osc]\nport = 9000", "double brackets, [[osc]]"),
+        ("[[osc]]\n[[osc]]\nport = 90000", "osc[2].port"),
+        ('[[osc]]\nhost = "10.0.0.2:9000"', "is no host"),
+        ('[mqtt]\nprefix = "a/#"', "mqtt.prefix"),
+        ("[mqtt]\nembedded = true\ntls = true", "no TLS"),
+        ("[control]\nmqtt = true", "add an [mqtt] section"),
+        ('[console]\nhost = "0.0.0.0"', "add token"),
+        ("version = 2\nnovelties = 1", "upgrade segd"),
+        ('file = "C:\\Users\\a"', "single quotes"),
+        ("driver = “osc”", "straight quotes"),
+        (CUE + 'on = "boundry"', "cues[1]: on: unknown event 'boundry'; did you mean 'boundary'?"),
+        (CUE + 'on = "boundary"', "either osc and mqtt messages, or a list of steps"),
+        (CUE + 'on = "hit"\nosc = {address = "/a"}', "add [hits]"),
+        (CUE + 'on = "boundary"\ngesture = "x"\nosc = {address = "/a"}', "gesture never matches"),
+        (CUE + 'on = "boundary"\nosc = {address = "go"}', "no OSC address"),
+        (CUE + 'on = "boundary"\nosc = {address = "/a", target = "desk"}', "unknown target 'desk'"),
+        (CUE + 'on = "boundary"\nosc = {address = "/a", args = [4294967296]}', "32 bits"),
+        (CUE + 'on = "boundary"\nosc = {address = "/{strenght}"}', "did you mean 'strength'?"),
+        (CUE + 'on = "boundary"\nmqtt = {topic = "a/+"}', "without + or #"),
+        (CUE + 'on = "boundary"\nmqtt = {topic = "a", payload = "{ps: 3}"}', "not JSON"),
+        (SENSOR + '[[cues]]\non = "boundary"\nmqtt = {topic = "a"}', "add an [mqtt] section"),
+    ],
+)
+def test_a_mistake_gets_one_line_with_its_cure(path, text, message):
+    path.write_text(text, encoding="utf-8")
+    with pytest.raises(SegdError, match=re.escape(message)) as refusal:
+        load_config(path)
+    assert str(refusal.value).startswith(str(path))
+    assert "\n" not in str(refusal.value)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+def test_notepad_may_save_it(path, encoding):
+    path.write_bytes(
+        (SENSOR + '[record]\nfolder = "répétition" # café').replace("\n", "\r\n").encode(encoding)
+    )
+    assert load_config(path).record.folder == path.parent / "répétition"
+
+
+@pytest.mark.parametrize("table", ['[mqtt]\npassword = "hunter22"', '[console]\ntoken = "hunter22"'])
+def test_secrets_are_never_shown(table):
+    try:
+        shown = repr(parse_config(tomllib.loads(table)))
+    except SegdError as error:
+        shown = str(error)
+    assert "hunter22" not in shown
+
+
+def test_the_shipped_file_is_what_init_writes_and_every_commented_line_is_valid():
+    text = (ROOT / "config.toml").read_text(encoding="utf-8")
+    assert text == (ROOT / "segd/config.toml").read_text(encoding="utf-8")
+    switched_on = re.sub(r"^# (\[|\w+ = )", r"\1", text, flags=re.MULTILINE)
+    assert len(parse_config(tomllib.loads(switched_on)).sensors) == 5
+
+
+@pytest.mark.parametrize(
+    "detectors",
+    [
+        "",
+        "[detectors.main] # mine\nsensitivity = 0.5 # by ear\n",
+        "[detectors]\nmain = { sensitivity = 0.1 }\n",
+    ],
+)
+def test_saving_keeps_comments_and_all_else(path, detectors):
+    path.write_text("# Act one\n" + SENSOR + detectors + "[[osc]] # the desk\n")
+    changed = load_config(path).with_detector(None, {"sensitivity": 0.8})
+    save_detectors(path, changed.detectors)
+    assert load_config(path) == changed
+    assert re.findall("#.*", path.read_text()) == ["# Act one", *re.findall("#.*", detectors), "# the desk"]
+
+
+def test_a_save_that_fails_half_way_leaves_the_old_file(path, monkeypatch):
+    def disk_full(_):
+        raise OSError(28, "No space left on device")
+
+    path.write_text("old")
+    monkeypatch.setattr("os.fsync", disk_full)
+    with pytest.raises(SegdError, match="No space left"):
+        write_atomic(path, "new")
+    assert [file.read_text() for file in path.parent.iterdir()] == ["old"]
