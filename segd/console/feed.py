@@ -1,0 +1,86 @@
+"""What the daemon sees, gathered for browsers. On the cue path it only appends to bounded buffers."""
+
+import asyncio
+import itertools
+from collections import defaultdict, deque
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from segd.console.messages import message
+from segd.detect.track import Track
+from segd.events import Event, Reading
+from segd.samples import Array, Vector
+from segd.service.commands import snapshot
+
+if TYPE_CHECKING:
+    from segd.service.daemon import Daemon
+
+TICK = 0.1
+TICKS_A_STATUS = 5
+MAX_FRAMES = 200  # of one detector in one batch: the longest burst that a sensor sends, at 100 Hz
+MAX_EVENTS = 200  # in one batch
+
+_Frame = tuple[float, float, float, Vector, Vector | Array]  # time, novelty, threshold, x y z, point
+
+
+def status_message(daemon: "Daemon") -> str:
+    return message("status", **snapshot(daemon))
+
+
+class Feed:
+    def __init__(self, daemon: "Daemon", broadcast: Callable[[str], None]) -> None:
+        self._daemon, self._broadcast = daemon, broadcast
+        self._frames: dict[Track, deque[_Frame]] = defaultdict(lambda: deque(maxlen=MAX_FRAMES))
+        self._events: deque[tuple[Event, bool]] = deque(maxlen=MAX_EVENTS)
+        self._task: asyncio.Task[None] | None = None
+
+    def start(self) -> None:
+        if not self._task:
+            self._daemon.router.observers.append(self._observe)
+            self._task = asyncio.create_task(self._run())
+
+    def stop(self) -> None:
+        if self._task:
+            self._task.cancel()
+            self._task = None
+            self._daemon.router.observers.remove(self._observe)
+            for sensor in self._daemon.sensors.values():
+                sensor.pipeline.watch = None
+            self._frames.clear()
+            self._events.clear()
+
+    def _observe(self, event: Event, muted: bool) -> None:
+        if not isinstance(event, Reading):
+            self._events.append((event, muted))
+
+    def _watch(self, track: Track, time: float, frame: Vector) -> None:
+        detector = track.detector
+        self._frames[track].append((time, detector.novelty, detector.threshold, frame, detector.point(frame)))
+
+    async def _run(self) -> None:
+        for tick in itertools.count(1):
+            for sensor in self._daemon.sensors.values():  # each time, as a reload replaces sensors
+                sensor.pipeline.watch = self._watch
+            await asyncio.sleep(TICK)
+            if tick % TICKS_A_STATUS == 0:
+                self._broadcast(status_message(self._daemon))
+            if self._frames or self._events:
+                self._broadcast(await self._batch())
+
+    async def _batch(self) -> str:
+        tracks = []
+        for track in list(self._frames):
+            await asyncio.sleep(0)  # a cue waits for one detector's frames at most
+            tracks.append(_track_message(track, self._frames.pop(track)))
+        events = [event.to_dict() | {"muted": muted} for event, muted in self._events]
+        self._events.clear()
+        return message("batch", events=events).removesuffix("}") + f',"tracks":[{",".join(tracks)}]}}'
+
+
+def _track_message(track: Track, frames: deque[_Frame]) -> str:
+    rows = np.array([(time, novelty, limit, *xyz, *point) for time, novelty, limit, xyz, point in frames])
+    rows = np.where(np.isfinite(rows), rows.round(4), 0)  # JSON has no NaN
+    method = track.detector.settings.method
+    return message("track", sensor=track.sensor, detector=track.name, method=method, frames=rows.tolist())

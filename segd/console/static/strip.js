@@ -1,0 +1,71 @@
+// The scrolling plot of one sensor: motifs, signal, novelty and boundaries on one time axis.
+
+import { AXES, COLOURS, Plot, clamp, motifColour, motifTitle } from "./paint.js";
+
+const GAP = 0.35; // seconds; no line is drawn across a longer hole
+const MOST_NOVELTY = 3; // thresholds; a peak is cut off there, so that near misses stay visible
+
+export function drawStrip(canvas, { frames, boundaries, segments, gestures, now, span }) {
+  const plot = new Plot(canvas, now - span, now);
+  const shown = frames.filter((frame) => frame.time >= plot.start - GAP);
+  const [top, bottom] = [42, plot.height - 24];
+  const middle = top + 0.56 * (bottom - top);
+
+  plot.timeAxis(top, bottom);
+  for (const segment of segments) {
+    const end = Math.min(segment.end, now + 1);
+    plot.band(segment.time, end, 8, 28, motifColour(segment.motif), motifTitle(segment), COLOURS.well);
+    const [left, right] = [plot.x(segment.time), plot.x(end)];
+    plot.shape([[left, top], [right, top], [right, middle], [left, middle]], `${motifColour(segment.motif)}12`);
+  }
+  drawSignal(plot, shown, top, middle);
+  drawNovelty(plot, shown, middle, bottom);
+  for (const boundary of boundaries) drawBoundary(plot, boundary, top, middle + 32, bottom);
+  for (const { time, end, name } of gestures) plot.band(time, end, middle - 24, 22, COLOURS.text, name, COLOURS.well);
+}
+
+/** The frames as unbroken lines of points. */
+function lines(plot, frames, yOf) {
+  const runs = [];
+  frames.forEach((frame, index) => {
+    if (!index || frame.time - frames[index - 1].time > GAP) runs.push([]);
+    runs.at(-1).push([plot.x(frame.time), yOf(frame)]);
+  });
+  return runs;
+}
+
+function drawSignal(plot, frames, top, bottom) {
+  const peak = frames.reduce((most, { x, y, z }) => Math.max(most, Math.abs(x), Math.abs(y), Math.abs(z)), 1.5);
+  const reach = Math.ceil(2 * peak) / 2;
+  const y = (value) => (top + 18 + bottom) / 2 - ((value / reach) * (bottom - top - 22)) / 2;
+  let after = plot.text(`Signal, ±${reach} g`, 10, top + 10);
+  for (const axis of AXES) {
+    for (const line of lines(plot, frames, (frame) => y(frame[axis]))) plot.line(line, COLOURS[axis], 1.4);
+    after = plot.text(axis, after + 10, top + 10, COLOURS[axis], { weight: 700 });
+  }
+}
+
+function drawNovelty(plot, frames, top, bottom) {
+  const limit = frames.reduce((most, frame) => Math.max(most, frame.threshold), 0);
+  const peak = frames.reduce((most, frame) => Math.max(most, frame.novelty), 0);
+  // A method without a threshold looks for zero crossings, between -1 and 1.
+  const [least, most] = limit ? [0, clamp(peak, 1.5 * limit, MOST_NOVELTY * limit)] : [-1, 1];
+  const y = (value) => bottom - ((clamp(value, least, most) - least) / (most - least)) * (bottom - top - 42);
+  plot.line([[0, top], [plot.width, top]], COLOURS.line);
+  for (const line of lines(plot, frames, (frame) => y(frame.novelty))) {
+    plot.shape([[line[0][0], y(0)], ...line, [line.at(-1)[0], y(0)]], `${COLOURS.accent}30`);
+    plot.line(line, COLOURS.accent, 2);
+  }
+  for (const line of lines(plot, frames, (frame) => y(frame.threshold))) plot.line(line, COLOURS.warn, 1.5, [6, 5]);
+  const legend = [["Novelty", COLOURS.accent], ["- - threshold", COLOURS.warn], ["| boundary", COLOURS.text], ["● reported", COLOURS.text]];
+  legend.reduce((after, [text, colour]) => plot.text(text, after + 14, top + 13, colour), -4);
+}
+
+function drawBoundary(plot, { time, detected_at: reportedAt, muted }, top, level, bottom) {
+  const [lies, reported] = [plot.x(time), plot.x(reportedAt)];
+  const colour = muted ? COLOURS.soft : COLOURS.text;
+  plot.line([[lies, top + 20], [lies, level - 32]], colour, 2);
+  plot.line([[lies, bottom], [lies, level], [reported, level]], colour, 2);
+  plot.disc(reported, level, 4.5, colour);
+  if (plot.x(time + 1.5) - lies > 30) plot.text(`${(reportedAt - time).toFixed(2)} s`, reported + 9, level, colour);
+}

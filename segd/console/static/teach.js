@@ -1,0 +1,140 @@
+// The Teach view: recording and trying gestures, and naming motifs.
+
+import { $, list, make, setOptions, setText, tell } from "./dom.js";
+import { command, latest, on } from "./link.js";
+import { historyOf } from "./live.js";
+import { motifColour } from "./paint.js";
+import { sure } from "./sensor.js";
+
+const showGestures = list($("gestures"), ({ name }) => name, gestureRow);
+const showMotifs = list($("motifs"), ({ sensor, motif }) => `${sensor} ${motif}`, motifRow);
+let repertoire = { gestures: [], motifs: {} };
+let lastGesture = null;
+let teaching = false;
+
+export async function showTeach() {
+  const reply = await command("repertoire");
+  if (!reply.ok) return tell(reply);
+  repertoire = reply;
+  setOptions($("library"), reply.libraries);
+  $("library").value = reply.library;
+  $("library").hidden = reply.libraries.length < 2;
+  showLists();
+}
+
+function showLists() {
+  showGestures(repertoire.gestures);
+  showMotifs(
+    Object.entries(repertoire.motifs).flatMap(([sensor, known]) => {
+      // The daemon lists a new motif only once it has learnt it, some seconds after it begins.
+      const present = historyOf(sensor)?.motifs.at(-1);
+      const all = !present || known.some(({ motif }) => motif === present.motif) ? known : [...known, present];
+      return all.map(({ motif, name }) => ({ sensor, motif, name, lit: motif === present?.motif }));
+    }),
+  );
+}
+
+async function change(verb, args) {
+  const reply = tell(await command(verb, args));
+  await showTeach();
+  return reply.ok;
+}
+
+function stage(phase, word, note) {
+  $("stage").dataset.phase = phase;
+  setText($("stage-word"), word);
+  setText($("stage-note"), note);
+  $("stage-progress").hidden = phase !== "move";
+}
+
+async function teach() {
+  if (teaching || !$("lesson").reportValidity()) return;
+  const [name, sensor] = [$("lesson-name").value, $("lesson-sensor").value];
+  const [countdown, seconds] = [$("lesson-countdown").valueAsNumber, $("lesson-seconds").valueAsNumber];
+  const began = performance.now();
+  // The daemon keeps the time. This only shows it.
+  const timer = setInterval(() => {
+    const into = (performance.now() - began) / 1000 - countdown;
+    if (into < 0) stage("count", String(Math.ceil(-into)), `Get ready for ${name}`);
+    else stage("move", "Move", `Recording ${name}`);
+    $("stage-progress").value = into / seconds;
+  }, 50);
+  teaching = true;
+  const reply = await command("teach", { name, sensor, countdown, seconds });
+  teaching = false;
+  clearInterval(timer);
+  stage(reply.ok ? "taught" : "failed", reply.ok ? "Now try it" : "Not taught", reply.message);
+  await showTeach();
+}
+
+function gestureRow({ name }) {
+  const title = make("input", { value: name, maxLength: 64, ariaLabel: `Name of ${name}` });
+  title.onchange = async () => {
+    if (!(await change("rename_gesture", { name, to: title.value }))) title.value = name;
+  };
+  const remove = (what, example) => confirm(`Delete ${what}?`) && change("remove_gesture", { name, example });
+  const another = () => {
+    $("lesson-name").value = name;
+    $("stage").scrollIntoView({ block: "nearest" });
+    teach();
+  };
+  const examples = make("div.row.examples");
+  const showExamples = list(examples, String, ([index, seconds]) => {
+    const what = `example ${index + 1} of ${name}`;
+    const properties = { ariaLabel: `Delete ${what}`, title: `Delete ${what}`, onclick: () => remove(what, index + 1) };
+    return { element: make("button", properties, `${seconds.toFixed(1)} s ×`) };
+  });
+  const element = make(
+    "li.row",
+    {},
+    title,
+    examples,
+    make("button", { onclick: another }, "Another example"),
+    make("button", { ariaLabel: `Delete ${name}`, onclick: () => remove(name) }, "Delete"),
+  );
+  const update = ({ seconds }) => {
+    showExamples([...seconds.entries()]);
+    element.classList.toggle("lit", name === lastGesture);
+  };
+  return { element, update };
+}
+
+function motifRow({ sensor, motif }) {
+  const title = make("input", { placeholder: `Motif ${motif}`, maxLength: 64, ariaLabel: `Name of motif ${motif} of ${sensor}` });
+  title.onchange = async () => {
+    const name = title.value.trim();
+    if (!(await change("name_motif", { motif, name, sensor }))) return;
+    for (const event of historyOf(sensor)?.motifs ?? []) if (event.motif === motif) event.name = name;
+  };
+  const element = make("li.row", {}, make("span.dot"), title, make("span.hint", {}, `${sensor} ${motif}`));
+  element.style.setProperty("--colour", motifColour(motif));
+  const update = ({ name, lit }) => {
+    if (document.activeElement !== title) title.value = name;
+    element.classList.toggle("lit", lit);
+  };
+  return { element, update };
+}
+
+on("status", () => setOptions($("lesson-sensor"), Object.keys(latest.status.sensors)));
+
+on("batch", ({ events }) => {
+  if ($("teach-view").hidden) return;
+  const gesture = events.findLast((event) => event.type === "gesture");
+  if (gesture && !teaching) {
+    lastGesture = gesture.name;
+    stage("seen", gesture.name, `Recognised on ${gesture.sensor}, ${sure(gesture)}`);
+    $("stage-word").animate({ opacity: [0.2, 1] }, 400); // so that a repeat shows too
+  }
+  const motifs = events.filter((event) => event.type === "motif");
+  const isListed = ({ sensor, motif }) => repertoire.motifs[sensor]?.some((known) => known.motif === motif);
+  if (!motifs.every(isListed)) showTeach();
+  else if (gesture || motifs.length) showLists();
+});
+
+$("lesson").onsubmit = (event) => {
+  event.preventDefault();
+  teach();
+};
+$("library").onchange = () => change("use_library", { name: $("library").value });
+$("keep-motifs").onclick = () => change("keep_motifs");
+$("reset-motifs").onclick = () => confirm("Forget the motifs that are not kept?") && change("reset_motifs");
