@@ -1,0 +1,239 @@
+"""The check before a show. It sends nothing to the rig unless asked, and then no cue."""
+
+import asyncio
+import contextlib
+import socket
+import time
+from collections import deque
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from segd.config import Config
+from segd.errors import SegdError, cannot_listen
+from segd.events import Boundary
+from segd.outputs.mqtt import MqttSettings
+from segd.outputs.osc import OscOutput, OscSettings
+from segd.samples import MAX_GAP, MAX_RATE, Vector
+from segd.service.findings import Finding, Vitals, judge_sensor
+from segd.service.instance import send, state_folder
+from segd.service.preflight import own_broker, room_in, started
+from segd.service.sensor import Sensor
+
+MEASURE = 3.5  # seconds; a Sensor warns of its rate and loss only after 3
+LITTLE_ROOM = 500e6  # bytes
+_ECHO = 0.2  # seconds for a closed port to say so
+_POLL = 0.1
+_STILL = 0.1  # the most that a sensor at rest strays from its usual reading, as a share of it
+
+Look = Callable[[], Awaitable[dict[str, Vitals]]]
+
+
+async def examine(config: Config, wait: float, send_test: bool) -> AsyncIterator[Finding]:
+    """Open the sensors and outputs as the daemon would, and report on each."""
+    for finding in (*_folders(config), *_ports(config)):
+        yield finding
+    async with contextlib.AsyncExitStack() as stack:
+        broker = config.mqtt
+        try:
+            await stack.enter_async_context(own_broker(config))
+        except SegdError as error:
+            broker = None
+            yield Finding("fail", "MQTT", str(error))
+        for finding in await _sensors(config, wait):
+            yield finding
+        test = _test_event(config) if send_test else None
+        for finding in await asyncio.gather(*(_osc(target, test) for target in config.osc)):
+            yield finding
+        if broker:
+            yield await _mqtt(broker, test)
+    if not (config.osc or config.mqtt):
+        yield Finding("warn", "outputs", "events go nowhere; add an [[osc]] or [mqtt] section")
+
+
+async def examine_running(path: Path, config: Config, wait: float, send_test: bool) -> AsyncIterator[Finding]:
+    """Ask the daemon, which has the devices and the ports."""
+
+    async def look() -> dict[str, Vitals]:
+        sensors = (await asyncio.to_thread(send, path, "status"))["sensors"]
+        keys = ("state", "reason", "rate", "loss", "magnitude", "simulated", "warnings", "muted")
+        return {name: Vitals(**{key: sensor[key] for key in keys}) for name, sensor in sensors.items()}
+
+    for finding in _folders(config):
+        yield finding
+    vitals = await _observe(look, wait)
+    for name in sorted(vitals.keys() ^ config.sensors.keys()):
+        yield Finding("fail", f"sensor {name}", "the file and the daemon differ; run `segd control reload`")
+    for name in (name for name in config.sensors if name in vitals):
+        for finding in judge_sensor(name, config.sensors[name].settings, vitals[name]):
+            yield finding
+
+    probed: list[Finding] = []
+    if send_test:
+        send(path, "test")
+        passed_over = [target for target in config.osc if "boundary" not in target.events]
+        probed = await asyncio.gather(*(_osc(target, _test_event(config)) for target in passed_over))
+        await asyncio.sleep(_ECHO)
+    for output in send(path, "status")["outputs"]:
+        if output["problem"]:
+            yield Finding("fail", output["name"], output["problem"])
+        else:
+            fine = Finding("ok", output["name"], "sent a test boundary" if send_test else "no fault reported")
+            yield next((finding for finding in probed if finding.subject == output["name"]), fine)
+
+
+def _folders(config: Config) -> Iterator[Finding]:
+    try:
+        room_in(state_folder())
+    except SegdError as error:
+        yield Finding("fail", "state folder", f"{error} with SEGD_STATE_DIR")
+    try:
+        room = room_in(config.record.folder)
+    except SegdError as error:
+        yield Finding("fail", "recordings", f"{error} with folder under [record]")
+        return
+    text = f"{room / 1e9:.1f} GB free for {config.record.folder}"
+    if room < LITTLE_ROOM:
+        yield Finding("warn", "recordings", f"only {text}; free some space")
+    else:
+        yield Finding("ok", "recordings", text)
+
+
+def _ports(config: Config) -> Iterator[Finding]:
+    """A port that is taken would keep the daemon from starting."""
+    listeners = [("OSC control", config.control.host, config.control.osc_port, socket.SOCK_DGRAM)]
+    if config.console:
+        listeners.append(("the console", config.console.host, config.console.port, socket.SOCK_STREAM))
+    for what, host, port, kind in listeners:
+        if port is None:
+            continue
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        try:
+            if kind == socket.SOCK_STREAM:
+                socket.create_server((host, port), family=family).close()
+            else:
+                with socket.socket(family, kind) as probe:
+                    probe.bind((host, port))
+        except OSError as error:
+            yield Finding("fail", "ports", str(cannot_listen(what, host, port, error)))
+        else:
+            yield Finding("ok", "ports", f"{port} is free for {what}")
+
+
+class _Watch:
+    """Listens in on a sensor for what its own figures leave out."""
+
+    def __init__(self, sensor: Sensor) -> None:
+        self.sensor = sensor
+        self._recent: deque[Vector] = deque(maxlen=round(MAX_RATE))
+        self._dropouts = 0
+        self._last = np.nan
+        sensor.taps[self] = self._take
+
+    def _take(self, times: Sequence[float], values: Sequence[Vector]) -> None:
+        self._recent.extend(values)
+        for stamp in times:
+            self._dropouts += stamp - self._last > MAX_GAP
+            self._last = stamp
+
+    def _is_still(self) -> bool | None:
+        values = np.array(self._recent).reshape(-1, 3)
+        values = values[(np.abs(values) < 1e30).all(axis=1)]
+        if not len(values):
+            return None
+        usual = np.median(values, axis=0)
+        return bool(np.median(np.linalg.norm(values - usual, axis=1)) <= _STILL * np.linalg.norm(usual))
+
+    def vitals(self) -> Vitals:
+        sensor = self.sensor
+        return Vitals(
+            sensor.status.state,
+            sensor.status.reason,
+            sensor.rate,
+            sensor.loss,
+            sensor.magnitude,
+            sensor.driver.simulated,
+            sensor.warnings(),
+            dropouts=self._dropouts,
+            still=self._is_still(),
+        )
+
+
+async def _sensors(config: Config, wait: float) -> list[Finding]:
+    watches: dict[str, _Watch] = {}
+    refused: dict[str, Vitals] = {}
+
+    async def look() -> dict[str, Vitals]:
+        return {name: watch.vitals() for name, watch in watches.items()}
+
+    try:
+        for name, source in config.sensors.items():
+            try:
+                sensor = Sensor(name, source, publish=lambda events: None)
+                await sensor.start()
+                watches[name] = _Watch(sensor)
+            except SegdError as error:
+                refused[name] = Vitals("lost", str(error).removeprefix(f"sensors.{name}: "))
+        vitals = refused | await _observe(look, wait)
+    finally:
+        await asyncio.gather(*(watch.sensor.stop() for watch in watches.values()))
+    return [
+        finding
+        for name, source in config.sensors.items()
+        for finding in judge_sensor(name, source.settings, vitals[name])
+    ]
+
+
+async def _observe(look: Look, wait: float) -> dict[str, Vitals]:
+    """Give every sensor time to send something, then measure them all together."""
+    deadline = time.monotonic() + wait
+    while True:
+        vitals = await look()
+        heard = [sensor.magnitude is not None for sensor in vitals.values()]
+        if all(heard) or time.monotonic() >= deadline:
+            break
+        await asyncio.sleep(_POLL)
+    if not any(heard):
+        return vitals
+    await asyncio.sleep(MEASURE)
+    return await look()
+
+
+def _test_event(config: Config) -> Boundary:
+    """The same as `segd control test` sends."""
+    return Boundary(next(iter(config.sensors)), 0.0, 0.0, next(iter(config.detectors)), 1.0, 0.0)
+
+
+async def _osc(target: OscSettings, test: Boundary | None) -> Finding:
+    # Without a heartbeat, which would tell a patch that the show is running.
+    output = OscOutput(target.model_copy(update={"events": ("boundary",)}))
+    probe = f"/{target.prefix}/test"
+    async with started(output):
+        text = "nothing was sent; --send-test tries it"
+        if test:
+            # A closed port shows only on the message after the one that it refused.
+            output.send(probe, [])
+            await asyncio.sleep(_ECHO)
+            if "boundary" in target.events:
+                output.emit(test)
+                text = "sent a test boundary"
+            else:
+                output.send(probe, [])
+                text = f"sent {probe}, as it takes no boundaries"
+        problem = output.problem
+    if output.dropped and not problem:
+        problem = f"{target.host} is slow to look up; give its IP address as host"
+    return Finding("fail", output.name, problem) if problem else Finding("ok", output.name, text)
+
+
+async def _mqtt(broker: MqttSettings, test: Boundary | None) -> Finding:
+    """A plain client, since MqttOutput would announce segd as online, and then leave it offline."""
+    name = "MQTT {}:{}".format(*broker.address)
+    try:
+        async with broker.client() as client:
+            if test:
+                await client.publish(f"{broker.prefix}/{test.sensor}/{test.type}", test.to_json(), qos=1)
+    except Exception as error:
+        return Finding("fail", name, broker.diagnose(error))
+    return Finding("ok", name, "sent a test boundary" if test else "the broker lets segd in")

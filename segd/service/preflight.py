@@ -1,0 +1,66 @@
+"""What `segd doctor`, `segd record` and `segd service` share: the daemon's needs, without the daemon."""
+
+import asyncio
+import contextlib
+import shutil
+import tempfile
+from collections.abc import AsyncIterator
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from segd.config import Config, load_config
+from segd.errors import SegdError
+
+if TYPE_CHECKING:
+    from segd.service.daemon import Part
+
+
+def load_with_sensors(path: Path) -> Config:
+    config = load_config(path)
+    if not config.sensors:
+        raise SegdError(f"{path}: it has no sensor; add a [sensors.NAME] table, which `segd scan` can write")
+    return config
+
+
+def load_in_full(path: Path) -> Config:
+    """Read a configuration, and try the libraries, models and certificates that it names."""
+    config = load_with_sensors(path)
+    for sensor in config.sensors:
+        config.pipeline(sensor)
+    if config.mqtt:
+        config.mqtt.tls_context()
+    return config
+
+
+def room_in(folder: Path) -> int:
+    """Try writing to a folder, or to where it would be made, and return the free bytes. Nothing is left."""
+    try:
+        nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+        with tempfile.TemporaryFile(dir=nearest, buffering=0) as probe:
+            probe.write(b"segd")
+        return shutil.disk_usage(nearest).free
+    except OSError as error:
+        raise SegdError(
+            f"cannot write to {folder}: {error.strerror}; check its permissions and space, or choose another"
+        ) from None
+
+
+@contextlib.asynccontextmanager
+async def started(*parts: "Part") -> AsyncIterator[None]:
+    running = []
+    try:
+        for part in parts:
+            await part.start()
+            running.append(part)
+        yield
+    finally:
+        await asyncio.gather(*(part.stop() for part in running))
+
+
+def own_broker(config: Config) -> contextlib.AbstractAsyncContextManager[None]:
+    """Run the embedded broker, if there is one: an `mqtt` sensor may be fed through it."""
+    if not (config.mqtt and config.mqtt.embedded):
+        return contextlib.nullcontext()
+    from segd.outputs.broker import EmbeddedBroker
+
+    return started(EmbeddedBroker(config.mqtt))
