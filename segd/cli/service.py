@@ -1,0 +1,97 @@
+"""`segd service`: running in the background, from log-on."""
+
+import sys
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from segd.cli.common import ConfigOption, find_config, note
+from segd.errors import SegdError
+
+if TYPE_CHECKING:
+    from segd.config import Config
+    from segd.install.base import Manager
+
+app = typer.Typer(help="Run segd in the background, from log-on.", no_args_is_help=True)
+
+
+class Platform(StrEnum):
+    systemd = "systemd"
+    launchd = "launchd"
+    windows = "windows"
+
+
+_HERE = {"darwin": Platform.launchd, "win32": Platform.windows}.get(sys.platform, Platform.systemd)
+
+PlatformOption = Annotated[Platform, typer.Option(help="The kind of service.")]
+PrintOption = Annotated[bool, typer.Option("--print", help="Show what it would do, and change nothing.")]
+
+
+@app.command()
+def install(config: ConfigOption = None, show: PrintOption = False, platform: PlatformOption = _HERE) -> None:
+    """Start segd now and at each log-on, and again whenever it stops."""
+    from segd.install.base import Job
+    from segd.service.instance import state_folder
+    from segd.service.preflight import load_in_full
+
+    path, manager = find_config(config), _manager(platform)
+    settings = load_in_full(path)
+    # Python's path is not resolved: that would lead out of its virtual environment.
+    job = Job(Path(sys.executable), path.absolute(), state_folder().absolute())
+    for place in map(str, job):
+        if any(char < " " or "\ud800" <= char <= "\udfff" for char in place):
+            raise SegdError(f"{place!a} has a character that a service file cannot hold; rename it")
+    if show:
+        print(manager.render(job), end="")
+        note("\n  ".join([f"That would be written to {manager.file}. Then:", *map(str, manager.start)]))
+    else:
+        if not manager.file.exists():  # else it may be the old service that has the ports
+            _check_that_it_can_start(path, settings)
+        manager.install(job)
+        print(f"Installed {manager.file}. segd runs {job.config} now, and from each log-on.")
+        print(f"Check it with `segd status`. Its messages are in {manager.log}.")
+    if (mqtt := settings.mqtt) and mqtt.username and not mqtt.password:
+        note(f"The service does not get {mqtt.password_env} from this terminal; see docs/service.md.")
+    if platform is Platform.launchd and {"ble", "wiimote"} & {s.driver for s in settings.sensors.values()}:
+        note("macOS may deny Bluetooth to a launchd job. If a sensor stays lost, use `segd run` instead.")
+
+
+@app.command()
+def uninstall(
+    config: ConfigOption = None, show: PrintOption = False, platform: PlatformOption = _HERE
+) -> None:
+    """Stop the service and remove it; with --config, only if it runs that file."""
+    manager = _manager(platform)
+    if show:
+        print(*manager.stop, f"(delete {manager.file})", *manager.tidy, sep="\n")
+    elif not manager.file.exists():
+        print(f"No service is installed: there is no {manager.file}.")
+    elif config and not manager.runs(config.absolute()):
+        raise SegdError(f"the service does not run {config}; leave out --config to remove it anyway")
+    else:
+        manager.uninstall()
+        print(f"Removed {manager.file}. The configuration and recordings are kept.")
+
+
+def _manager(platform: Platform) -> "Manager":
+    from segd.install.launchd import Launchd
+    from segd.install.systemd import Systemd
+    from segd.install.windows import LogonTask
+
+    if platform is Platform.systemd:
+        return Systemd()
+    return Launchd() if platform is Platform.launchd else LogonTask()
+
+
+def _check_that_it_can_start(path: Path, settings: "Config") -> None:
+    from segd.service.instance import is_running
+
+    if is_running(path):
+        raise SegdError(f"segd is already running with {path}; stop it, so that the service can start")
+    for name, source in settings.sensors.items():
+        try:
+            source.create().check()
+        except SegdError as error:
+            raise SegdError(f"sensors.{name}: {error}") from None

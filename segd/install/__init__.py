@@ -1,0 +1,1 @@
+"""Setting segd up as a background service."""
