@@ -6,6 +6,7 @@ import queue
 import sys
 import threading
 from collections.abc import Iterable
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +25,8 @@ from segd.settings import validate
 
 MAX_COLUMNS = 4000  # of the signal's outline
 _FINEST_COLUMN = 0.04  # seconds
+
+_p_value = lru_cache(16)(p_value)  # slow, and a verdict does not change it
 
 
 class Job:
@@ -62,10 +65,9 @@ class Job:
         candidates = candidates_for(self._settings, block.values, step.max_lag)
         outcomes = try_settings(candidates, self._with_progress(block), truth)
         best = Search(candidates, [outcomes], Goal.similarity if step.by_similarity else Goal.f1).best()
-        return {
+        return _figures(outcomes[best]) | {
             "tried": len(candidates),
             "settings": candidates[best].model_dump(mode="json", exclude={"sensors"}),
-            "tuned": _figures(outcomes[best]),
             "computed": _computed(outcomes[best]),
         }
 
@@ -76,7 +78,7 @@ class Job:
             return assessment
         outcome = judge(truth, [Detection(*pair) for pair in step.computed], step.length)
         counts = len(truth.boundaries), len(judged(truth, outcome.detections))
-        p = p_value(outcome.similarity, *counts, step.length)
+        p = _p_value(outcome.similarity, *counts, step.length)
         return assessment | _figures(outcome) | {"p": p, "tolerance": TOLERANCE}
 
     def _load(self, step: Open) -> tuple[Block, str | None]:

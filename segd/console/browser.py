@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 import json
+import socket
 from typing import TYPE_CHECKING, Any
 
 from aiohttp import WSMsgType, web
@@ -22,6 +23,8 @@ MAX_MESSAGE = 256 << 10
 MAX_WAITING = 24  # messages: two seconds' worth
 MAX_REQUESTS = 16  # under way at once
 PATIENCE = 10.0  # seconds that a browser may take to accept a message
+HEARTBEAT = 20.0  # seconds of silence before a ping, which it has half as long to answer
+_SEND_BUFFER = 64 << 10  # the system's own would hold minutes, and show a slow browser the past
 
 
 class Request(Settings):
@@ -36,7 +39,7 @@ class Browser:
     def __init__(self, request: web.Request, daemon: "Daemon", review: Review) -> None:
         self._request, self._daemon, self._review = request, daemon, review
         # Compression would spend the daemon's time to save the network's.
-        self._socket = web.WebSocketResponse(compress=False, max_msg_size=MAX_MESSAGE, heartbeat=2 * PATIENCE)
+        self._socket = web.WebSocketResponse(compress=False, max_msg_size=MAX_MESSAGE, heartbeat=HEARTBEAT)
         self._outbox: asyncio.Queue[str] = asyncio.Queue(MAX_WAITING)
         self._under_way: dict[int, asyncio.Task[None]] = {}
 
@@ -46,6 +49,8 @@ class Browser:
         self.offer(message("hello", methods=sliders_by_method(), limits=limits))
         self.offer(status_message(self._daemon))
         await self._socket.prepare(self._request)
+        if connection := self._request.get_extra_info("socket"):
+            connection.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _SEND_BUFFER)
         sender = asyncio.create_task(self._send())
         try:
             async for received in self._socket:

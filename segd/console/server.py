@@ -13,6 +13,7 @@ from segd.console.browser import Browser
 from segd.console.feed import Feed
 from segd.console.guard import SIGN_IN, Guard, add_safety_headers
 from segd.console.review import Review
+from segd.console.sliders import sliders_by_method
 from segd.errors import SegdError, cannot_listen, explain
 
 if TYPE_CHECKING:
@@ -46,6 +47,7 @@ class Console:
         self._review = Review(daemon)
 
     async def start(self) -> None:
+        await asyncio.to_thread(sliders_by_method)  # now, so that the first browser holds up no cue
         guard = Guard(self._settings)
         app = web.Application(middlewares=[guard.check], client_max_size=MAX_FORM)
         app.on_response_prepare.append(add_safety_headers)

@@ -10,7 +10,7 @@ _REACH = 20  # a slider goes this many times below and above the default; the bo
 
 # The unit, and what the setting does.
 _ABOUT = {
-    "sensitivity": ("", "Higher finds subtler changes, and more false ones"),
+    "sensitivity": ("", "Higher finds more changes, true and false"),
     "min_segment": ("s", "No two boundaries lie closer"),
     "max_lag": ("s", "No boundary is reported later"),
     "window": ("s", "How much movement is looked at"),

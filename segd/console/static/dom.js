@@ -64,5 +64,5 @@ export function tell(reply) {
   return reply;
 }
 
-// A message may begin with a user's name for something, whose case must stay.
-const sentence = (text) => (/[.?]$/.test(text) ? text : `${text}.`);
+/** Only a plain first word gains a capital: a file's name keeps its case. */
+export const sentence = (text) => text.replace(/^[a-z](?=[a-z]*( |$))/, (letter) => letter.toUpperCase());

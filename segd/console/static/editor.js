@@ -21,7 +21,6 @@ export function edit(opened) {
   timeline.load(take);
   player.load(take.length);
   show();
-  $("timeline").focus();
 }
 
 function show() {

@@ -25,8 +25,10 @@ export class History {
 
   addEvent(event) {
     if (event.type === "activity") this.activity = event;
-    if (event.type === "motif" && event.corrected) this.motifs.pop();
     const kept = { boundary: this.boundaries, motif: this.motifs, gesture: this.gestures }[event.type];
+    const last = kept?.at(-1);
+    // A motif may be corrected, and a status may tell of an event before its batch does.
+    if (last && last.time === event.time && last.detector === event.detector) kept.pop();
     if (kept?.push(event) > KEPT_EVENTS) kept.shift();
   }
 

@@ -1,13 +1,14 @@
 // The WebSocket to the daemon: requests, replies and reconnection.
 
 const RETRY_MS = 1000;
-const SILENCE_MS = 4000; // a status comes twice a second, and a broken network closes nothing
+const MOST_SILENCE = 4; // seconds; a status comes twice a second, and a broken network closes nothing
 const AWAY = { ok: false, message: "segd is not answering; try again when it is back" };
 
 const listeners = new Map();
 const waiting = new Map();
 let socket;
 let watchdog;
+let silentSeconds;
 let lastId = 0;
 
 /** The newest `hello` and `status`. */
@@ -38,16 +39,13 @@ export function connect() {
   socket = new WebSocket(`${location.origin.replace("http", "ws")}/ws`);
   socket.onmessage = ({ data }) => receive(JSON.parse(data));
   socket.onclose = lose;
-  expectNews();
-}
-
-function expectNews() {
-  clearTimeout(watchdog);
-  watchdog = setTimeout(lose, SILENCE_MS);
+  silentSeconds = 0;
+  // It counts ticks, not time: a dialog that holds the page up is no silence of the daemon's.
+  watchdog = setInterval(() => ++silentSeconds > MOST_SILENCE && lose(), 1000);
 }
 
 function receive(message) {
-  expectNews();
+  silentSeconds = 0;
   if (message.type === "progress") return waiting.get(message.id)?.onProgress?.(message.done);
   if (message.type === "reply") {
     waiting.get(message.id)?.resolve(message);
@@ -62,7 +60,7 @@ function announce(message) {
 }
 
 function lose() {
-  clearTimeout(watchdog);
+  clearInterval(watchdog);
   socket.onmessage = socket.onclose = null;
   socket.close();
   for (const { resolve } of waiting.values()) resolve(AWAY);
@@ -74,7 +72,7 @@ function lose() {
 // Browsers slow down a WebSocket that keeps failing, and it cannot tell that the token has changed.
 async function knock() {
   try {
-    const response = await fetch("/", { method: "HEAD", signal: AbortSignal.timeout(SILENCE_MS) });
+    const response = await fetch("/", { method: "HEAD", signal: AbortSignal.timeout(1000 * MOST_SILENCE) });
     if (response.redirected) location.assign(response.url);
     else connect();
   } catch {

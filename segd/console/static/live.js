@@ -1,7 +1,6 @@
 // The Live view: a card for each sensor, the outputs and the event log.
 
 import { $, list, make, setOptions, setText, tell } from "./dom.js";
-import { History } from "./history.js";
 import { command, latest, on } from "./link.js";
 import { logEvent } from "./log.js";
 import { SensorCard } from "./sensor.js";
@@ -40,7 +39,7 @@ function outputRow() {
   return { element, update };
 }
 
-on("hello", () => cards.forEach((card) => (card.history = new History())));
+on("hello", () => (cards = showSensors([]))); // the daemon may have started afresh
 
 on("status", (status) => {
   cards = showSensors(Object.entries(status.sensors));

@@ -40,6 +40,8 @@ on("away", () => {
   setText($("away"), "segd is not answering. Trying again…");
 });
 
+// A clicked button lets go of the keyboard, so that Space plays a review and never mutes by mistake.
+addEventListener("click", ({ detail: clicks, target }) => clicks && target.closest("button")?.blur());
 toggle($("mute"), ["mute", "unmute"]);
 toggle($("record"), ["start_recording", "stop_recording"]);
 addEventListener("hashchange", showView);

@@ -75,6 +75,7 @@ export class Player {
 
   #attach(file) {
     URL.revokeObjectURL(media.src);
+    $("timeline").focus(); // or Space would choose a file again
     media.hidden = $("offset-field").hidden = true;
     if (file) media.src = URL.createObjectURL(file);
     else media.removeAttribute("src");

@@ -36,7 +36,6 @@ async function run(title, step, args) {
   $("job-progress").value = 0;
   job = review(step, { ...args, detector: $("tune-detector").value }, (done) => ($("job-progress").value = done));
   showButtons();
-  $("job").scrollIntoView({ block: "nearest" });
   const reply = tell(await job);
   job = null;
   showButtons();
@@ -118,7 +117,8 @@ async function tune() {
     return make("li.row", {}, make("span", {}, settingTitle(key)), make(present[key] === value ? "span" : "b", {}, shown));
   });
   $("tuned-settings").replaceChildren(...rows);
-  setText($("tuned-note"), `The best of ${reply.tried} settings is on the timeline. It was chosen on this recording, so its scores flatter.`);
+  const best = `The best of ${reply.tried} settings has F1 ${reply.f1.toFixed(2)} and S ${reply.similarity.toFixed(2)}`;
+  setText($("tuned-note"), `${best}, and is on the timeline. Expect less on another recording.`);
   $("tuned").hidden = false;
 }
 

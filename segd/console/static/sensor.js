@@ -1,6 +1,6 @@
 // One sensor's card in the Live view.
 
-import { make, setText, tell } from "./dom.js";
+import { make, sentence, setText, tell } from "./dom.js";
 import { History } from "./history.js";
 import { command } from "./link.js";
 import { Matrix } from "./matrix.js";
@@ -42,6 +42,8 @@ export class SensorCard {
 
   update([, status]) {
     this.status = status;
+    // A page that has just attached has missed the beginning of the present motif or activity.
+    if (!this.history.tracks.size && status.last_event) this.history.addEvent(status.last_event);
     this.element.dataset.state = status.state;
     setText(this.#state, STATES[status.state]);
     this.#simulated.hidden = !status.simulated;
@@ -82,7 +84,7 @@ export class SensorCard {
     const { state, reason } = this.status;
     const { gestures, activity, now } = this.history;
     const gesture = gestures.at(-1);
-    if (state !== "streaming") return [STATES[state], reason];
+    if (state !== "streaming") return [STATES[state], sentence(reason)];
     if (gesture && now - gesture.detected_at < GESTURE_SHOWN) return [gesture.name, `Gesture, ${sure(gesture)}`];
     if (activity) return [activity.name, `Activity, ${sure(activity)}`];
     if (segment?.end > now) {

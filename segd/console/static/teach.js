@@ -1,6 +1,6 @@
 // The Teach view: recording and trying gestures, and naming motifs.
 
-import { $, list, make, setOptions, setText, tell } from "./dom.js";
+import { $, list, make, sentence, setOptions, setText, tell } from "./dom.js";
 import { command, latest, on } from "./link.js";
 import { historyOf } from "./live.js";
 import { motifColour } from "./paint.js";
@@ -63,7 +63,7 @@ async function teach() {
   const reply = await command("teach", { name, sensor, countdown, seconds });
   teaching = false;
   clearInterval(timer);
-  stage(reply.ok ? "taught" : "failed", reply.ok ? "Now try it" : "Not taught", reply.message);
+  stage(reply.ok ? "taught" : "failed", reply.ok ? "Now try it" : "Not taught", sentence(reply.message));
   await showTeach();
 }
 

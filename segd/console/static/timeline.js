@@ -51,9 +51,9 @@ export class Timeline {
     drawOutline(plot, take, top + (take.regions.length ? 30 : 6), bottom - 6);
     plot.text("Marked", 8, 11, COLOURS.warn);
     plot.text("Computed", 8, bottom + LANE - 8, COLOURS.accent);
+    plot.line([[plot.x(time), 0], [plot.x(time), plot.height - AXIS]], COLOURS.text, 2);
     for (const mark of take.marked) drawPin(plot, mark, top - 15, bottom, COLOURS.warn, mark === take.selected);
     for (const found of take.computed) drawPin(plot, found, bottom + 15, top, COLOURS.accent, found === take.selected);
-    plot.line([[plot.x(time), 0], [plot.x(time), plot.height - AXIS]], COLOURS.text, 2);
   }
 
   #timeAt({ offsetX }) {
@@ -102,8 +102,8 @@ function drawOutline(plot, { outline, length }, top, bottom) {
     for (const run of runs) {
       const edge = (offset) => run.map(([x, column]) => [x, y(column[index + offset])]);
       const around = [...edge(0), ...edge(3).reverse()];
-      plot.shape(around, `${COLOURS[axis]}80`);
-      plot.line(around, `${COLOURS[axis]}80`, 0.7);
+      plot.shape(around, `${COLOURS[axis]}a0`);
+      plot.line(around, `${COLOURS[axis]}a0`, 0.7);
     }
   });
 }
