@@ -49,7 +49,8 @@ def record(
         run_loop(recording.record(settings, takes, seconds, update))
     for take in takes:
         if take.path:
-            print(printable(f"{take.sensor.name}: {take.seconds:.1f} s in {take.path}"))
+            length = f"{'part of ' * bool(take.problem)}{take.seconds:.1f} s"
+            print(printable(f"{take.sensor.name}: {length} in {take.path}"))
         if take.problem:
             note(printable(f"segd: {take.sensor.name}: {take.problem}"))
     if any(take.problem for take in takes):

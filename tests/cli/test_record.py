@@ -3,11 +3,14 @@
 import json
 import signal
 import subprocess
+import sys
+from functools import partial
 
 import numpy as np
 import pytest
 
 from segd import create_pipeline
+from segd.recordings.native import HEADER
 from segd.recordings.reader import open_recording
 from segd.service import instance, takes
 from segd.simulation import performance
@@ -87,6 +90,17 @@ def test_an_absent_sensor_leaves_no_file_and_stops_no_other(config):
     assert done.returncode == 1
     assert file.name.startswith("dancer-") and str(file) in done.stdout
     assert "absent: nothing was recorded: /no/such/port is not there" in done.stderr
+
+
+def test_a_disk_with_room_for_only_the_header_leaves_no_file(config):
+    resource = pytest.importorskip("resource")
+    config.write_text(dancer_table())
+    limit = partial(resource.setrlimit, resource.RLIMIT_FSIZE, (len(HEADER), len(HEADER)))
+    command = [sys.executable, "-B", "-m", "segd", "record", "--seconds", "0.01", "--out", "take.csv"]
+    done = subprocess.run(command, capture_output=True, text=True, preexec_fn=limit)
+    assert (done.returncode, done.stdout) == (1, "")
+    assert "free some space" in done.stderr
+    assert list(config.parent.iterdir()) == [config]
 
 
 def test_a_timed_recording_gives_up_on_a_sensor_that_never_comes(config, monkeypatch):
