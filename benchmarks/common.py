@@ -1,7 +1,11 @@
 """What the benchmarks share."""
 
+import itertools
 import time
 
+import numpy as np
+
+from segd.recognize.library import Library
 from segd.recordings.labels import labels_beside, read_labels
 from segd.recordings.reader import open_recording
 
@@ -20,6 +24,16 @@ def cpu_seconds(work):
 
 def table(header, rows):
     """Print a Markdown table."""
-    for row in (header, ["---"] * len(header), *rows):
+    for row in itertools.chain([header, ["---"] * len(header)], rows):
         print("| " + " | ".join(map(str, row)) + " |", flush=True)
     print()
+
+
+def gesture_library(count=30, seconds=5):
+    """Made-up gestures, three examples each."""
+    chance, library = np.random.default_rng(0), Library()
+    for index in range(count):
+        library = library.with_example(
+            f"gesture {index // 3}", chance.normal(0, 0.15, (seconds * 25, 3)).cumsum(axis=0)
+        )
+    return library

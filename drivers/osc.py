@@ -21,11 +21,13 @@ from .intake import Allowance, Intake
 from .layout import MessageSettings
 
 # What one port takes. A datagram costs one more for every BYTES_PER_DATAGRAM, as a bundle is more work.
-DATAGRAMS_PER_SECOND = 8000
+DATAGRAMS_PER_SECOND = 3000
+DATAGRAMS_PER_SENSOR = 200  # more, for each sensor that shares it
 BURST = 8000
 BYTES_PER_DATAGRAM = 128
 # The event loop gets its turn after this much.
-DATAGRAMS_PER_TURN = 64
+DATAGRAMS_PER_TURN = 16
+_BUSY = 0.002  # seconds between datagrams
 RECEIVE_BUFFER = 4 << 20
 LARGEST_DATAGRAM = 65535
 
@@ -119,9 +121,11 @@ class Listener:
         self._allowance = Allowance(DATAGRAMS_PER_SECOND, BURST)
         self._routes: dict[str, list[Sensor]] = {}
         self._unclaimed: set[str] = set()
+        self._read_at = 0.0
 
     def add(self, sensor: Sensor) -> None:
         self.sensors.append(sensor)
+        self._allowance = Allowance(DATAGRAMS_PER_SECOND + DATAGRAMS_PER_SENSOR * len(self.sensors), BURST)
         self._routes.clear()
         self._unclaimed.clear()
 
@@ -141,6 +145,9 @@ class Listener:
             work += cost
             if not (self._allowance.spend(cost, now) and self._dispatch(data, sender[0], now)):
                 skipped += 1
+            busy, self._read_at = now - self._read_at < _BUSY, now
+            if not busy:
+                break  # another read would almost surely find nothing, and the loop calls again if not
         if skipped:  # nobody can say whose they were
             for sensor in self.sensors:
                 sensor.intake.sink.skipped(skipped)

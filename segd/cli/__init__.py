@@ -34,21 +34,23 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
-_COMMANDS: dict[str, list[Callable[..., None]]] = {
-    "Getting started": [run.demo, init.init, scan.scan],
-    "Running a show": [doctor.doctor, run.run, control.status, control.control],
-    "Working with recordings": [
-        record.record,
-        inspect.inspect,
-        segment.segment,
-        evaluate.evaluate,
-        evaluate.tune,
-    ],
-    "Naming the movement": [gestures.teach, train.train, cluster.cluster],
-}
-for _panel, _commands in _COMMANDS.items():
-    for _command in _commands:
-        app.command(rich_help_panel=_panel)(_command)
+
+def _add(panel: str, *commands: Callable[..., None]) -> None:
+    for command in commands:
+        app.command(rich_help_panel=panel)(command)
+
+
+_add("Getting started", run.demo, init.init, scan.scan)
+_add("Running a show", doctor.doctor, run.run, control.status, control.control)
+_add(
+    "Working with recordings",
+    record.record,
+    inspect.inspect,
+    segment.segment,
+    evaluate.evaluate,
+    evaluate.tune,
+)
+_add("Naming the movement", gestures.teach, train.train, cluster.cluster)
 app.add_typer(gestures.app, name="gestures", rich_help_panel="Naming the movement")
 app.add_typer(service.app, name="service", rich_help_panel="Running a show")
 

@@ -17,6 +17,7 @@ from segd.settings import ConfigPath
 LOOKS = (1.2, 1.9, 2.6, 4.0)  # seconds into a segment at which it is judged
 _TRANSITION = 0.2  # seconds at the start that belong to neither movement
 _HISTORY = 12.0
+_IDLE_BATCH = 20  # frames
 _SHORTEST = 8  # frames
 _SURE = 0.85  # of the threshold: a match that is worth announcing at the first look
 _LOYALTY = 0.93  # an announced motif's distance counts for less, so that near ties are no corrections
@@ -36,7 +37,6 @@ class MotifSettings(RecognizerSettings):
 
 class MotifTracker(Recognizer):
     rate = RATE
-    batch = 3
 
     def __init__(self, sensor: str, settings: MotifSettings, kept: Sequence[KeptMotif] = ()) -> None:
         self._sensor = sensor
@@ -77,7 +77,9 @@ class MotifTracker(Recognizer):
         self._time = time
         if math.isnan(self._start):
             self._start = time
-        if not self._looks or time - self._start < self._looks[0] - 1e-6:
+        wait = self._start + self._looks[0] - time if self._looks else math.inf
+        self.batch = max(1, math.ceil(min(wait * RATE - 1e-3, _IDLE_BATCH)))
+        if wait > 1e-6:
             return []
         first = len(self._looks) == len(LOOKS) and time - self._start < LOOKS[1]
         self._looks = [look for look in self._looks if look - 1e-6 > time - self._start]

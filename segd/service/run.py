@@ -2,8 +2,10 @@
 
 import asyncio
 import gc
+import selectors
 import signal
 import sys
+import time
 from collections.abc import Callable, Coroutine
 from typing import Any, TypeVar
 
@@ -14,9 +16,33 @@ from segd.tasks import cancel
 Result = TypeVar("Result")
 
 
+class GatheringSelector(selectors.DefaultSelector):
+    """Under load, lets a few samples gather between wake-ups, since waking costs more than a sample does."""
+
+    _BUSY = 1000  # events a second
+    _GATHER = 0.002
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._woke = self._counted_since = 0.0
+        self._events = 0
+        self._busy = False
+
+    def select(self, timeout: float | None = None) -> list[tuple[selectors.SelectorKey, int]]:
+        if self._busy and timeout != 0 and (left := self._woke + self._GATHER - time.monotonic()) > 0:
+            time.sleep(left)
+            timeout = timeout and max(timeout - left, 0)
+        ready = super().select(timeout)
+        self._woke = time.monotonic()
+        self._events += len(ready)
+        if (elapsed := self._woke - self._counted_since) > 0.25:
+            self._busy, self._events, self._counted_since = self._events > self._BUSY * elapsed, 0, self._woke
+        return ready
+
+
 def run_loop(main: Coroutine[Any, Any, Result]) -> Result:
     # aiomqtt needs a selector loop, which is not Windows' default.
-    with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+    with asyncio.Runner(loop_factory=lambda: asyncio.SelectorEventLoop(GatheringSelector())) as runner:
         return runner.run(main)
 
 

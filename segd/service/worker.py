@@ -36,7 +36,7 @@ class Worker(Recognizer):
         self._calls: list[_Call] = []
         self._batches: queue.SimpleQueue[tuple[float, list[_Call]] | None] = queue.SimpleQueue()
         self._submitted = self._done = 0
-        self._overflowed = False
+        self._overflowed = self._flush_next = False
         self._busy_since: float | None = None
         self._fault = ("", 0.0)
         threading.Thread(target=self._work, name=name, daemon=True).start()
@@ -53,12 +53,13 @@ class Worker(Recognizer):
 
     def push(self, time: float, frame: Vector, now: float) -> list[Event]:
         self._submit(self.recognizer.push, time, frame, now)
-        if len(self._calls) >= self.recognizer.batch:
+        if self._flush_next or len(self._calls) >= self.recognizer.batch:
             self._flush()
         return []
 
     def boundary(self, time: float) -> None:
         self._submit(self.recognizer.boundary, time)
+        self._flush_next = True
 
     def partner(self, time: float, frame: Vector) -> None:
         self._submit(self.recognizer.partner, time, frame)
@@ -99,7 +100,7 @@ class Worker(Recognizer):
 
     def _flush(self) -> None:
         self._batches.put((time.monotonic(), self._calls))
-        self._calls = []
+        self._calls, self._flush_next = [], False
 
     def _work(self) -> None:
         while batch := self._batches.get():

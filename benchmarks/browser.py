@@ -1,0 +1,1 @@
+stuck_browser_and_tune = None

@@ -1,0 +1,87 @@
+"""What an install gives: a wheel that runs outside the checkout, and docs that match the code."""
+
+import re
+import shutil
+import subprocess
+import sys
+import sysconfig
+import zipfile
+
+import pytest
+
+from segd.config import Config
+from segd.detect import METHODS
+from segd.events import EVENT_TYPES
+from segd.outputs.cues import Cue, MqttCue, OscCue
+from segd.service.control import COMMANDS
+from tests.support.daemon import Running
+from tests.support.parts import ROOT, wait_for
+
+PAGES = [ROOT / "README.md", *(ROOT / "docs").rglob("*.md"), *(ROOT / "examples").glob("*.md")]
+
+
+def page(name):
+    return (ROOT / "docs" / name).read_text(encoding="utf-8")
+
+
+def test_the_wheel_holds_every_file_and_runs_elsewhere(tmp_path):
+    source, site = tmp_path / "source", tmp_path / "site"
+    shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(".*", "__pycache__", "*.egg-info", "build"))
+    build = [sys.executable, "-c", "from setuptools import build_meta; build_meta.build_wheel('..')"]
+    subprocess.run(build, cwd=source, check=True, capture_output=True)
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall(site)
+    for folder, package in (("segd", "segd"), ("drivers", "segd_drivers")):
+        for path in (source / folder).rglob("*"):
+            assert (site / package / path.relative_to(source / folder)).exists()
+
+    # With -S, the dependencies are on the path but the editable install is not.
+    paths = [str(site), sysconfig.get_path("purelib")]
+    code = f"import sys; sys.path += {paths}; from segd.cli import main; main()"
+    subprocess.run([sys.executable, "-S", "-c", code, "init"], cwd=tmp_path, check=True)
+    assert (tmp_path / "config.toml").read_bytes() == (ROOT / "config.toml").read_bytes()
+
+
+def test_the_example_of_a_third_party_driver_streams(tmp_path):
+    (code,) = re.findall(r"```python\n(.*?)```", page("writing-a-driver.md"), re.DOTALL)
+    (tmp_path / "segd_pendulum.py").write_text(code, encoding="utf-8")
+    (info := tmp_path / "segd_pendulum-1.dist-info").mkdir()
+    (info / "METADATA").write_text("Name: segd-pendulum\nVersion: 1\n")
+    (info / "entry_points.txt").write_text("[segd.drivers]\npendulum = segd_pendulum:Pendulum\n")
+    text = '[sensors.clock]\ndriver = "pendulum"\nperiod = 1.5\n'
+    with Running(tmp_path, text, {"PYTHONPATH": str(tmp_path)}) as daemon:
+        assert wait_for(lambda: daemon.sensor("clock")["samples"] > 10)
+
+
+@pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
+def test_links_and_named_tests_exist(path):
+    text = path.read_text(encoding="utf-8")
+    assert [
+        link for link in re.findall(r"\]\((?!http|#)([^)#]+)", text) if not (path.parent / link).exists()
+    ] == []
+    tests = "".join(file.read_text(encoding="utf-8") for file in (ROOT / "tests").rglob("test_*.py"))
+    assert [name for name in re.findall(r"`(test_\w+)`", text) if f"def {name}(" not in tests] == []
+
+
+def test_the_references_name_every_key_event_and_command():
+    sections = [
+        kind
+        for field in Config.model_fields.values()
+        for kind in (field.annotation, *getattr(field.annotation, "__args__", ()))
+        if hasattr(kind, "model_fields") and kind is not Cue
+    ]
+    expected = {
+        "configuration.md": [
+            key
+            for kind in (*sections, *(m.settings_type for m in METHODS.values()))
+            for key in kind.model_fields
+        ],
+        "cues.md": [key for kind in (Cue, OscCue, MqttCue) for key in kind.model_fields],
+        "events.md": [
+            key for name, kind in EVENT_TYPES.items() for key in (name, *kind.__dataclass_fields__)
+        ],
+        "control.md": COMMANDS,
+    }
+    assert [
+        (name, word) for name, words in expected.items() for word in words if f"`{word}`" not in page(name)
+    ] == []
