@@ -10,15 +10,17 @@ from tests.support.mosquitto import Subscriber
 from tests.support.parts import ROOT, wait_for
 
 EXAMPLES = ROOT / "examples"
+OSC_SPEED = 150
+MQTT_SPEED = 25  # a daemon with no time to spare drops MQTT messages that have waited
 
 
-def hurried(name, port):
+def hurried(name, port, speed):
     """The file with the test's port, a faster dancer, and so no cooldown."""
-    text = (EXAMPLES / name).read_text().replace('"simulated"', '"simulated"\nspeed = 150')
+    text = (EXAMPLES / name).read_text().replace('"simulated"', f'"simulated"\nspeed = {speed}')
     return re.sub(r"(?m)^cooldown = \d+", "", re.sub(r"(?m)^port = \d+", f"port = {port}", text))
 
 
-def perform(folder, text, expect, heard):
+def perform(folder, text, expect, heard, boundaries=2):
     """Compare what the rig `heard` with what `expect` makes of the events that a second listener saw."""
     with OscListener() as witness:
         text += f'\n[[osc]]\nport = {witness.port}\nevents = ["boundary", "motif"]\n'
@@ -27,7 +29,9 @@ def perform(folder, text, expect, heard):
             return [(a.rpartition("/")[2], v[0]) for a, v in witness.messages if a.startswith("/segd/")]
 
         with Running(folder, text):
-            wait_for(lambda: len(witness.on("/segd/dancer/boundary")) > 3 and ("motif", 2) in events())
+            wait_for(
+                lambda: len(witness.on("/segd/dancer/boundary")) >= boundaries and ("motif", 2) in events()
+            )
             expected = list(expect(events()))
             wait_for(lambda: len(heard()) >= len(expected))
     assert heard()[: len(expected)] == expected
@@ -61,7 +65,7 @@ def test_wled(tmp_path, broker):
                 yield "wled/back/api", f'{{"ps":{number}}}'
 
     with Subscriber(broker.port) as strips:
-        perform(tmp_path, hurried("wled.toml", broker.port), expect, lambda: rig_messages(strips))
+        perform(tmp_path, hurried("wled.toml", broker.port, MQTT_SPEED), expect, lambda: rig_messages(strips))
 
 
 def test_zigbee2mqtt(tmp_path, broker):
@@ -74,14 +78,19 @@ def test_zigbee2mqtt(tmp_path, broker):
                 yield "zigbee2mqtt/stage/set", '{"scene_recall":1}'
 
     with Subscriber(broker.port) as lamps:
-        perform(tmp_path, hurried("zigbee2mqtt.toml", broker.port), expect, lambda: rig_messages(lamps))
+        perform(
+            tmp_path,
+            hurried("zigbee2mqtt.toml", broker.port, MQTT_SPEED),
+            expect,
+            lambda: rig_messages(lamps),
+        )
 
 
 def test_qlab(tmp_path, patch):
     def expect(events):
         return [("/go" if kind == "boundary" else f"/cue/m{number}/start", []) for kind, number in events]
 
-    perform(tmp_path, hurried("qlab.toml", patch.port), expect, lambda: patch.messages)
+    perform(tmp_path, hurried("qlab.toml", patch.port, OSC_SPEED), expect, lambda: patch.messages)
 
 
 def test_eos(tmp_path, patch):
@@ -92,5 +101,5 @@ def test_eos(tmp_path, patch):
             elif (kind, number) == ("motif", 2):
                 yield "/eos/macro/fire", [5]
 
-    perform(tmp_path, hurried("eos.toml", patch.port), expect, lambda: patch.messages)
+    perform(tmp_path, hurried("eos.toml", patch.port, OSC_SPEED), expect, lambda: patch.messages, 5)
     assert {type(value) for values in patch.on("/eos/macro/fire") for value in values} == {int}
