@@ -61,7 +61,7 @@ async def test_open_score_and_tune(serve, record):
 
 
 async def test_a_tune_has_low_priority_and_ends_on_cancel_or_stop(serve, record, children):
-    record(600)
+    record(200)
     served = await serve()
     client = await served.attach()
     tune = {"review": "tune", "arguments": {"recording": "take.csv", "marks": [[7, ""]]}}
@@ -81,7 +81,7 @@ async def test_a_tune_has_low_priority_and_ends_on_cancel_or_stop(serve, record,
 
 
 def test_the_process_ends_in_mid_search_when_the_daemon_is_gone(record):
-    path, _ = record(600)
+    path, _ = record(200)
     arguments = {"recording": path.name, "marks": [[7, ""]]}
     job = {"id": 1, "step": "tune", "arguments": arguments, "folder": str(path.parent), "detector": {}}
     command = [sys.executable, "-m", "segd.console.analysis"]

@@ -12,11 +12,12 @@ let cards = new Map();
 let drawing = false;
 
 /** Draws at the screen's next frame, however often it is asked. */
-export function showLive() {
-  if (drawing || !latest.status || $("live-view").hidden) return;
+function showLive() {
+  if (drawing) return;
   drawing = true;
   requestAnimationFrame(() => {
     drawing = false;
+    if (!latest.status || $("live-view").hidden) return;
     const detectors = Object.entries(latest.status.detectors);
     for (const card of cards.values()) {
       const running = detectors.filter(([, { sensors }]) => sensors?.includes(card.name) ?? true);
@@ -58,4 +59,5 @@ on("batch", ({ tracks, events }) => {
   showLive();
 });
 
+for (const type of ["hashchange", "resize"]) addEventListener(type, showLive);
 $("test").onclick = () => command("test", { cue: $("cue").value || null }).then(tell);

@@ -2,11 +2,12 @@
 
 import { $, setText, tell } from "./dom.js";
 import { command, connect, on } from "./link.js";
-import { showLive } from "./live.js";
+import "./live.js";
 import { showReview } from "./review.js";
 import { showTeach } from "./teach.js";
 
-const VIEWS = { live: showLive, teach: showTeach, review: showReview };
+// What each view asks the daemon for when it comes up.
+const VIEWS = { live: null, teach: showTeach, review: showReview };
 
 function showView() {
   const chosen = Object.keys(VIEWS).find((name) => location.hash === `#${name}`) ?? "live";
@@ -14,7 +15,7 @@ function showView() {
     $(`${name}-view`).hidden = name !== chosen;
     document.querySelector(`nav [href="#${name}"]`).ariaCurrent = name === chosen;
   }
-  if (!document.body.classList.contains("away")) VIEWS[chosen]();
+  if (!document.body.classList.contains("away")) VIEWS[chosen]?.();
 }
 
 function toggle(button, verbs) {

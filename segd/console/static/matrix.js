@@ -35,9 +35,10 @@ export class Matrix {
     this.#shade();
     const plot = new Plot(canvas, now - this.span, now);
     plot.pen.drawImage(scratch, 0, 0, plot.width, plot.height);
+    const radius = boundaries.length > 12 ? 1.5 : 3.5;
     for (const { time } of boundaries) {
-      plot.disc(plot.x(time), plot.x(time), 6, COLOURS.well);
-      plot.disc(plot.x(time), plot.x(time), 3.5, COLOURS.text);
+      plot.disc(plot.x(time), plot.x(time), 1.7 * radius, COLOURS.well);
+      plot.disc(plot.x(time), plot.x(time), radius, COLOURS.text);
     }
   }
 

@@ -21,6 +21,7 @@ export class Player {
       media.hidden = !media.videoWidth;
       $("offset-field").hidden = false;
       this.seek(this.time);
+      $("play").scrollIntoView({ block: "nearest" });
     };
     media.onerror = () => notice("This browser cannot play that file; convert it to MP4 or WAV", false);
   }

@@ -3,6 +3,7 @@
 import { AXES, COLOURS, Plot, clamp, motifColour, motifTitle } from "./paint.js";
 
 const GAP = 0.35; // seconds; no line is drawn across a longer hole
+const ROOM = 56; // pixels that a boundary needs for its lag in words
 const MOST_NOVELTY = 3; // thresholds; a peak is cut off there, so that near misses stay visible
 
 export function drawStrip(canvas, { frames, boundaries, segments, gestures, now, span }) {
@@ -18,9 +19,13 @@ export function drawStrip(canvas, { frames, boundaries, segments, gestures, now,
     const [left, right] = [plot.x(segment.time), plot.x(end)];
     plot.shape([[left, top], [right, top], [right, middle], [left, middle]], `${motifColour(segment.motif)}12`);
   }
+  const crowded = boundaries.length > plot.width / ROOM;
+  boundaries.forEach((boundary, index) => {
+    const room = plot.x(boundaries[index + 1]?.time ?? Infinity) - plot.x(boundary.detected_at);
+    drawBoundary(plot, boundary, [top, middle, bottom], { crowded, labelled: !crowded && room > ROOM });
+  });
   drawSignal(plot, shown, top, middle);
   drawNovelty(plot, shown, middle, bottom);
-  for (const boundary of boundaries) drawBoundary(plot, boundary, top, middle + 32, bottom);
   for (const { time, end, name } of gestures) plot.band(time, end, middle - 24, 22, COLOURS.text, name, COLOURS.well);
 }
 
@@ -61,11 +66,12 @@ function drawNovelty(plot, frames, top, bottom) {
   legend.reduce((after, [text, colour]) => plot.text(text, after + 14, top + 13, colour), -4);
 }
 
-function drawBoundary(plot, { time, detected_at: reportedAt, muted }, top, level, bottom) {
-  const [lies, reported] = [plot.x(time), plot.x(reportedAt)];
+function drawBoundary(plot, { time, detected_at: reportedAt, muted }, [top, middle, bottom], { crowded, labelled }) {
+  const [lies, reported, level] = [plot.x(time), plot.x(reportedAt), middle + 32];
   const colour = muted ? COLOURS.soft : COLOURS.text;
-  plot.line([[lies, top + 20], [lies, level - 32]], colour, 2);
-  plot.line([[lies, bottom], [lies, level], [reported, level]], colour, 2);
-  plot.disc(reported, level, 4.5, colour);
-  if (plot.x(time + 1.5) - lies > 30) plot.text(`${(reportedAt - time).toFixed(2)} s`, reported + 9, level, colour);
+  const [stroke, width] = crowded ? [`${colour}70`, 1] : [colour, 2];
+  plot.line([[lies, top + 20], [lies, middle]], stroke, width);
+  plot.line([[lies, bottom], [lies, level], [reported, level]], stroke, width);
+  plot.disc(reported, level, crowded ? 2 : 4.5, colour);
+  if (labelled) plot.text(`${(reportedAt - time).toFixed(2)} s`, reported + 9, level, colour);
 }
