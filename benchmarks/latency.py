@@ -24,7 +24,7 @@ from segd.recognize import training
 from segd.simulation import performance
 
 SPEED = 8  # times real time, for enough boundaries to have a 99th percentile
-VALUES = rig.restless(480)
+VALUES = rig.restless(400)
 FOOTPRINT_SECONDS = 20
 
 

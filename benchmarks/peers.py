@@ -1,4 +1,7 @@
-"""Other libraries, each as a function from 25 Hz frames to detections."""
+"""Other libraries, each as a function from 25 Hz frames to detections.
+
+Their settings are the best of a small grid on the same data, as ours are.
+"""
 
 import numpy as np
 
@@ -13,6 +16,7 @@ def new_class():
     from claspy.streaming.segmentation import StreamingClaSPSegmentation
 
     return StreamingClaSPSegmentation(
+        log_cps=True,
         n_timepoints=500,
         n_warmup=200,
         window_size=6,
@@ -47,12 +51,11 @@ def adwin(frames):
 
     reports = []
     for channel in np.hstack([frames, np.abs(np.diff(frames, axis=0, prepend=frames[:1]))]).T:
-        # Its bound suits values of a few units, so it is given m/s².
-        detector = ADWIN(clock=1)
-        for index, value in enumerate((channel * 9.81).tolist()):
+        detector = ADWIN(clock=4)
+        for index, value in enumerate((channel * 50).tolist()):
             detector.update(value)
             if detector.drift_detected:
-                reports.append((index, index - detector.width))
+                reports.append((index, index - RATE / 2))  # nearer than its window's start
     return _merged(reports)
 
 
@@ -62,8 +65,9 @@ def kernel_cpd(frames):
 
     size, changes = int(200 * RATE), []
     for start in range(0, len(frames), size):
-        if len(piece := frames[start : start + size]) > 2 * RATE:
-            found = ruptures.KernelCPD(kernel="rbf", min_size=int(RATE)).fit(piece).predict(pen=3)
+        if len(piece := frames[start : start + size]) > 5 * RATE:
+            scaled = (piece - piece.mean(axis=0)) / (piece.std(axis=0) + 1e-9)
+            found = ruptures.KernelCPD(kernel="rbf", min_size=62).fit(scaled).predict(pen=3)
             changes += [start + change for change in found[:-1]]
     return [Detection(change / RATE, np.nan) for change in changes]
 

@@ -3,7 +3,6 @@
 import contextlib
 import errno
 import os
-import select
 import sys
 from collections import Counter
 from pathlib import Path
@@ -15,7 +14,7 @@ from segd.errors import SegdError, explain
 from segd.sources import Found
 
 READ_TIMEOUT = 0.2
-READ_SIZE = 4096
+READ_SIZE = 1024  # a few milliseconds of work, before other sensors get their turn
 # Linux names each port here after the socket that it is in.
 BY_PATH = Path("/dev/serial/by-path")
 
@@ -26,11 +25,10 @@ class Port(serial.Serial):
 
     def receive(self) -> bytes:
         """Return what has arrived as soon as anything has, or nothing after READ_TIMEOUT."""
-        if sys.platform == "win32":
-            return self.read(1) + self.read(min(self.in_waiting, READ_SIZE))
-        # The same in two system calls instead of five.
-        if not select.select([self.fileno()], [], [], READ_TIMEOUT)[0]:
-            return b""
+        return self.read(1) + self.read(min(self.in_waiting, READ_SIZE))
+
+    def receive_now(self) -> bytes:
+        """Return what has arrived, without waiting. Not on Windows."""
         try:
             if data := os.read(self.fileno(), READ_SIZE):
                 return data

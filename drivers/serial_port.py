@@ -3,8 +3,10 @@
 import asyncio
 import os
 import re
+import sys
 import threading
 import time
+from concurrent.futures import Future, wait
 from pathlib import Path
 from typing import Literal, Self
 
@@ -59,27 +61,26 @@ class SerialDriver(Driver[SerialSettings]):
     _last_seen: tuple[str | None, str] | None = None
 
     async def run(self, sink: Sink) -> None:
-        await run_in_thread(lambda stop: self._stream(sink, stop))
+        loop = asyncio.get_running_loop()
+        await run_in_thread(lambda stop: self._stream(sink, stop, loop))
 
     @classmethod
     async def scan(cls, seconds: float) -> list[Found]:
         return await asyncio.to_thread(serial_devices.describe_ports)
 
-    def _stream(self, sink: Sink, stop: threading.Event) -> None:
+    def _stream(self, sink: Sink, stop: threading.Event, loop: asyncio.AbstractEventLoop) -> None:
+        """Opening and closing a port can block, so a thread owns it."""
         path = self._locate()
-        device = os.path.realpath(path)
-        unplugged = SegdError(f"{path} was unplugged or switched off; check its cable")
         with serial_devices.open_port(path, self.settings.baud) as port:
             stream = Stream(self.settings, path, sink)
-            while not stop.is_set():
-                try:
-                    data = port.receive()
-                except OSError:
-                    raise unplugged from None
-                # Some adapters go without an error, and a handle left open makes them return renamed.
-                if not data and os.name == "posix" and not _still_there(path, device):
-                    raise unplugged
-                stream.feed(data)
+            try:
+                if sys.platform == "win32":
+                    while not stop.is_set():
+                        stream.feed(port.receive())
+                else:
+                    _read_on_loop(port, stream, stop, loop)
+            except OSError:
+                raise SegdError(f"{path} was unplugged or switched off; check its cable") from None
 
     def _locate(self) -> str:
         settings = self.settings
@@ -104,8 +105,32 @@ class SerialDriver(Driver[SerialSettings]):
         return path
 
 
-def _still_there(path: str, device: str) -> bool:
-    return os.path.realpath(path) == device and Path(device).exists()
+def _read_on_loop(
+    port: serial_devices.Port, stream: "Stream", stop: threading.Event, loop: asyncio.AbstractEventLoop
+) -> None:
+    """Where the loop can watch a port, that saves waking a second thread for every sample."""
+    path, handle = Path(str(port.port)), port.fileno()
+    device = path.resolve()
+    ended: Future[Exception | None] = Future()
+
+    def end(error: Exception | None) -> None:
+        if loop.remove_reader(handle):
+            ended.set_result(error)
+
+    def read() -> None:
+        try:
+            stream.feed(port.receive_now())
+        except Exception as error:
+            end(error)
+
+    loop.call_soon_threadsafe(loop.add_reader, handle, read)
+    while not wait([ended], serial_devices.READ_TIMEOUT).done:
+        # Some adapters go without an error, and a handle left open makes them return renamed.
+        gone = path.resolve() != device or not device.exists()
+        if gone or stop.is_set():
+            loop.call_soon_threadsafe(end, OSError() if gone else None)
+    if error := ended.result():
+        raise error
 
 
 class Stream:

@@ -1,5 +1,6 @@
 """What an install gives: a wheel that runs outside the checkout, and docs that match the code."""
 
+import dataclasses
 import re
 import shutil
 import subprocess
@@ -78,7 +79,9 @@ def test_the_references_name_every_key_event_and_command():
         ],
         "cues.md": [key for kind in (Cue, OscCue, MqttCue) for key in kind.model_fields],
         "events.md": [
-            key for name, kind in EVENT_TYPES.items() for key in (name, *kind.__dataclass_fields__)
+            key
+            for name, kind in EVENT_TYPES.items()
+            for key in (name, *(field.name for field in dataclasses.fields(kind)))
         ],
         "control.md": COMMANDS,
     }

@@ -1,34 +1,42 @@
 """The figures that a change must not lose, by the project's yardstick."""
 
-import os
-import re
-import shlex
-import subprocess
-import sys
+import functools
+import importlib.util
 
 import pytest
 
-from tests.support.daemon import SEGD
+import segd
+from segd.recordings.reader import open_recording
 from tests.support.parts import shared
 
 
-def score(job, folder, *options):
-    command = [sys.executable, shared("tools/score.py"), job, shared(f"data/{folder}"), "--", *options]
-    text = subprocess.check_output(command, text=True, env=os.environ | {"SEGD": shlex.join(SEGD)})
-    return [float(figure) for figure in re.findall(r"-?\d+\.\d+", text.splitlines()[0])]
+@functools.cache
+def events_of(path, method):
+    pipeline = segd.create_pipeline({"detectors": {"main": {"method": method}}})
+    return [event.to_dict() for event in pipeline.play(open_recording(path).blocks())]
+
+
+@pytest.fixture(scope="module")
+def score():
+    spec = importlib.util.spec_from_file_location("score", shared("tools/score.py"))
+    spec.loader.exec_module(module := importlib.util.module_from_spec(spec))
+    # The same events without a process for each file, which would double the time that this takes.
+    module.events = lambda kind, path, method: [e for e in events_of(path, method) if e["type"] == kind]
+    return module
 
 
 @pytest.mark.parametrize(("folder", "published"), [("waving", 0.93), ("locomotion", 0.90)])
-def test_foote_classic_matches_the_papers_method(folder, published):
-    assert score("boundaries", folder, "--method=foote-classic")[0] == pytest.approx(published, abs=0.03)
+def test_foote_classic_matches_the_papers_method(score, folder, published):
+    assert score.boundaries(shared(f"data/{folder}"), "foote-classic").f1 == pytest.approx(
+        published, abs=0.03
+    )
 
 
-@pytest.mark.parametrize(("folder", "least"), [("waving", 0.90), ("locomotion", 0.87), ("wii", 0.9)])
-def test_the_default_is_accurate_and_early(folder, least):
-    f1, _, _, delay = score("boundaries", folder)
-    assert f1 >= least and delay <= 0.7
-
-
-@pytest.mark.parametrize(("folder", "least"), [("waving", 0.65), ("locomotion", 0.55)])
-def test_motifs(folder, least):
-    assert score("motifs", folder)[0] >= least
+@pytest.mark.parametrize(
+    ("folder", "f1", "rand"), [("waving", 0.9, 0.65), ("locomotion", 0.87, 0.55), ("wii", 0.9, 0.55)]
+)
+def test_the_defaults_are_accurate_and_early(score, folder, f1, rand):
+    boundaries = score.boundaries(shared(f"data/{folder}"), "foote")
+    assert boundaries.f1 >= f1
+    assert boundaries.delay <= 0.7
+    assert score.motifs(shared(f"data/{folder}"), "foote") >= rand

@@ -22,7 +22,7 @@ def status(
     sensors = report["sensors"].items()
     print(f"segd {report['version']}, up {report['uptime']:.0f} s{', MUTED' * report['muted']}\n")
     print_table(
-        ("Sensor", "State", "Rate", "Loss", "Dropped", "Last event"),
+        ("Sensor", "State", "Rate", "Loss", "Dropouts", "Dropped", "Last event"),
         (_sensor_row(name, sensor) for name, sensor in sensors),
     )
     for name, sensor in sensors:
@@ -40,7 +40,15 @@ def _sensor_row(name: str, sensor: dict[str, Any]) -> tuple[object, ...]:
     last = sensor["last_event"]
     event = f"{last['type']} at {last['time']:.1f} s of {sensor['time']:.1f}" if last else "-"
     dropped = sensor["rejected"] + sensor["skipped"]
-    return name, state, f"{sensor['rate']:.0f} Hz", f"{sensor['loss']:.1%}", dropped, event
+    return (
+        name,
+        state,
+        f"{sensor['rate']:.0f} Hz",
+        f"{sensor['loss']:.1%}",
+        sensor["dropouts"],
+        dropped,
+        event,
+    )
 
 
 def control(

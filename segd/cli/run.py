@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 log = logging.getLogger(__name__)
 
+_WELCOME = "A simulated dancer changes movement every 5 to 8 seconds. Nothing taught or recorded is kept."
 _DEMO = """\
 [sensors.dancer]
 driver = "simulated"
@@ -52,7 +53,11 @@ def demo(
         path = Path(folder, "config.toml")
         mqtt, console = mqtt_port or _usual_or_free(1883), console_port or _usual_or_free(8642)
         path.write_text(_DEMO.format(osc=osc_port, mqtt=mqtt, console=console))
-        _serve(path, show=True, welcome="A simulated dancer changes movement every 5 to 8 seconds.")
+        _serve(
+            path,
+            show=True,
+            welcome=_WELCOME,
+        )
 
 
 def _usual_or_free(port: int) -> int:
@@ -99,6 +104,7 @@ def _addresses(config: "Config") -> list[str]:
         lines.append("  MQTT     broker {}:{}, topics {}/#".format(*config.mqtt.address, config.mqtt.prefix))
     lines = lines or ["no [[osc]] or [mqtt] section, so events go nowhere"]
     if console := config.console:
-        host = f"[{console.host}]" if ":" in console.host else console.host
+        host = socket.gethostname() if console.host in ("0.0.0.0", "::") else console.host
+        host = f"[{host}]" if ":" in host else host
         lines.append(f"  Console  http://{host}:{console.port}/")
     return lines

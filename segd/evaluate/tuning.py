@@ -76,7 +76,7 @@ def candidates_for(present: DetectorSettings, values: Array, max_lag: float | No
         return every
     lags = [create_detector(settings).max_lag for settings in every]
     if min(lags) > max_lag + 1e-9:
-        raise SegdError(f"{present.method} needs a lag of {min(lags):.2f} s or more; raise --max-lag")
+        raise SegdError(f"{present.method} needs a lag of {min(lags):.2f} s or more; allow more lag")
     return [settings for settings, lag in zip(every, lags, strict=True) if lag <= max_lag + 1e-9]
 
 

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from pydantic import field_validator
-from pythonosc.osc_message_builder import OscMessageBuilder
+from pythonosc.parsing.osc_types import write_float, write_int, write_string
 
 from segd.errors import explain
 from segd.events import EVENT_TYPES, Argument, Event
@@ -45,13 +45,16 @@ class OscSettings(Settings):
 
 
 def encode(address: str, arguments: Sequence[Argument]) -> bytes:
-    builder = OscMessageBuilder(address)
+    # python-osc's message builder would also parse the result again, on the way to a cue.
+    tags, data = ",", b""
     for value in arguments:
         if isinstance(value, str):
-            builder.add_arg(value.replace("\0", ""), "s")
+            tags, data = tags + "s", data + write_string(value.replace("\0", ""))
+        elif isinstance(value, float):
+            tags, data = tags + "f", data + write_float(value)
         else:
-            builder.add_arg(value, "f" if isinstance(value, float) else "i")
-    return builder.build().dgram
+            tags, data = tags + "i", data + write_int(value)
+    return write_string(address) + write_string(tags) + data
 
 
 class OscOutput(Output):

@@ -1,9 +1,9 @@
 """Graph clustering, and agreement with known groups, after Gnjatović and others."""
 
 import itertools
+import math
 from collections import Counter
 from collections.abc import Hashable, Sequence
-from math import comb
 from typing import NamedTuple
 
 import numpy as np
@@ -31,11 +31,11 @@ def cluster(distances: Array, threshold: float) -> list[int]:
     return _components(spanning_tree(distances), threshold)
 
 
-def choose_threshold(distances: Array) -> float | None:
+def choose_threshold(distances: Array, most: float = math.inf) -> float | None:
     """The threshold whose clusters have the best mean silhouette, or None if there is no choice."""
     tree = spanning_tree(distances)
     steps = sorted({edge[0] for edge in tree})
-    candidates = [(low + high) / 2 for low, high in itertools.pairwise(steps)]
+    candidates = [(low + high) / 2 for low, high in itertools.pairwise(steps) if low < most]
     candidates = candidates[:: -(len(candidates) // _THRESHOLDS_TRIED + 1)]
     return max(candidates, key=lambda tau: _silhouette(distances, _components(tree, tau)), default=None)
 
@@ -93,7 +93,9 @@ class Agreement(NamedTuple):
 
 def agreement(truth: Sequence[Hashable], found: Sequence[Hashable]) -> Agreement:
     both, in_truth, in_found = (
-        sum(comb(size, 2) for size in Counter(groups).values())
+        sum(math.comb(size, 2) for size in Counter(groups).values())
         for groups in (list(zip(truth, found, strict=True)), truth, found)
     )
-    return Agreement(both, comb(len(truth), 2) - in_truth - in_found + both, in_found - both, in_truth - both)
+    return Agreement(
+        both, math.comb(len(truth), 2) - in_truth - in_found + both, in_found - both, in_truth - both
+    )

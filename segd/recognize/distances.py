@@ -17,12 +17,17 @@ Summary = TypeVar("Summary")
 class Distance(ABC, Generic[Summary]):
     rate: float  # frames a second that suit stretches of a few seconds
     threshold: float  # under which two such stretches are one movement
+    widest_link = math.inf  # that clustering may choose
 
     @abstractmethod
     def summarize(self, frames: Array) -> Summary: ...
 
     @abstractmethod
     def between(self, a: Summary, b: Summary) -> float: ...
+
+    def to_example(self, opening: Summary, example: Summary) -> float:
+        """From a segment that has only begun to a whole one."""
+        return self.between(opening, example)
 
 
 class Moments(NamedTuple):
@@ -39,7 +44,7 @@ class Covariance(Distance[Moments]):
     """
 
     rate = 25.0
-    threshold = 0.44
+    threshold = widest_link = 0.44
     _LAGS = 12
     _NOISE = 0.1  # g
     _POWER = 0.375  # under a square root, so that small side movements count as well
@@ -65,13 +70,16 @@ class Covariance(Distance[Moments]):
 
 class Levenshtein(Distance[list[Word]]):
     rate = 12.5
-    threshold = 0.55
+    threshold = 0.53
 
     def summarize(self, frames: Array) -> list[Word]:
         return symbolize(frames)
 
     def between(self, a: list[Word], b: list[Word]) -> float:
         return adapted_levenshtein(a, b)
+
+    def to_example(self, opening: list[Word], example: list[Word]) -> float:
+        return adapted_levenshtein(opening, example[: len(opening)])
 
 
 DISTANCES: dict[str, Distance[Any]] = {"covariance": Covariance(), "levenshtein": Levenshtein()}

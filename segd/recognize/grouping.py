@@ -58,7 +58,7 @@ def group(items: Sequence[Item], distance: Distance[Any], threshold: float | Non
     for a, b in itertools.combinations(range(len(items)), 2):
         matrix[a, b] = matrix[b, a] = distance.between(summaries[a], summaries[b])
     if threshold is None:
-        threshold = choose_threshold(matrix) or distance.threshold
+        threshold = choose_threshold(matrix, distance.widest_link) or distance.threshold
     return cluster(matrix, threshold), threshold
 
 

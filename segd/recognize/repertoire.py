@@ -66,7 +66,7 @@ class Repertoire:
             self.entries[motif.number].name, self.entries[motif.number].kept = motif.name or "", True
 
     def distances(self, frames: Array) -> dict[int, float]:
-        summary, between = self._summarize(frames), self.distance.between
+        summary, between = self._summarize(frames), self.distance.to_example
         return {
             number: min(between(summary, known) for _, known in entry.examples)
             for number, entry in self.entries.items()

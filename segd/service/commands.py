@@ -9,7 +9,6 @@ from abc import abstractmethod
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from segd import __version__
-from segd.config_edit import save_detectors
 from segd.errors import SegdError
 from segd.events import Boundary
 from segd.settings import Name, Settings, nearest
@@ -84,6 +83,7 @@ def _describe(daemon: "Daemon", sensor: "Sensor") -> dict[str, Any]:
         "magnitude": sensor.magnitude,
         "samples": sensor.pipeline.accepted,
         "rejected": sensor.pipeline.rejected,
+        "dropouts": sensor.pipeline.timeline.dropouts,
         "skipped": sensor.skipped,
         "battery": sensor.battery,
         "recording": sensor.recorder and sensor.recorder.path.name,
@@ -116,7 +116,12 @@ class Save(Command):
     verb = "save"
 
     async def run(self, daemon: "Daemon") -> Reply:
-        await asyncio.to_thread(save_detectors, daemon.path, daemon.config.detectors)
+        def save() -> None:
+            from segd.config_edit import save_detectors
+
+            save_detectors(daemon.path, daemon.config.detectors)
+
+        await asyncio.to_thread(save)
         return f"saved to {daemon.path.name}"
 
 
@@ -162,7 +167,7 @@ class Test(Command):
         if self.cue is None:
             now = sensor.pipeline.timeline.now
             router.emit(Boundary(sensor.name, now, now, detector, 1.0, 0.0))
-            return f"sent a boundary as from {sensor.name}"
+            return f"sent a boundary as from {sensor.name}, to the outputs that take boundaries"
         # Pure Data sends every number as a float.
         known = {f"{index + 1}{zero}": index for index in range(len(cues)) for zero in ("", ".0")}
         names = {cue.name: index for index, cue in enumerate(cues) if cue.name}

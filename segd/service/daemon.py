@@ -2,7 +2,7 @@
 
 import asyncio
 import hashlib
-import logging
+import importlib
 import socket
 import time
 from collections.abc import Callable, Iterator
@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
-from segd.config import Config, load_config
+from segd.config import Config
 from segd.errors import SegdError
 from segd.outputs.base import Output
 from segd.outputs.cues import CueList
@@ -21,12 +21,10 @@ from segd.recordings.writer import Recorder
 from segd.service.control import Control, OscControl
 from segd.service.instance import Instance, instance_id
 from segd.service.notify import notify, notify_reloading
+from segd.service.preflight import load_with_sensors
 from segd.service.recognition import Recognition
 from segd.service.router import Router
 from segd.service.sensor import Sensor
-
-log = logging.getLogger(__name__)
-
 
 DEFAULT_LIBRARY = "default"
 
@@ -45,7 +43,7 @@ class _Wanted(NamedTuple):
 class Daemon:
     def __init__(self, path: Path) -> None:
         self.path = path
-        self.config = _load(path)
+        self.config = load_with_sensors(path)
         self.router = Router()
         self.control = Control(self)
         self.recognition = Recognition()
@@ -74,7 +72,7 @@ class Daemon:
         async with self.changing:
             notify_reloading()
             try:
-                config = await asyncio.to_thread(_load, self.path)
+                config = await asyncio.to_thread(_prepare, self.path)
                 libraries = _libraries(config)
                 library = self.library if self.library in libraries else DEFAULT_LIBRARY
                 try:
@@ -84,11 +82,9 @@ class Daemon:
                     raise
                 self.libraries, self.library = libraries, library
             except SegdError as error:
-                log.error("not reloaded, the old configuration stays: %s", error)
-                raise
+                raise SegdError(f"not reloaded, the old configuration stays: {error}") from None
             finally:
                 notify("READY=1")
-        log.info("reloaded %s", self.path)
 
     def adjust(self, config: Config) -> None:
         """Take up settings that need nothing started or stopped."""
@@ -197,8 +193,14 @@ def _libraries(config: Config) -> dict[str, Path]:
     return {DEFAULT_LIBRARY: config.gesture_settings.library, **config.gesture_settings.libraries}
 
 
-def _load(path: Path) -> Config:
-    config = load_config(path)
-    if not config.sensors:
-        raise SegdError(f"{path}: it has no sensor; add a [sensors.NAME] table, which `segd scan` can write")
+def _prepare(path: Path) -> Config:
+    """Read a configuration and import what it needs, which on the loop would hold up cues."""
+    config = load_with_sensors(path)
+    needs = {
+        "aiomqtt": config.mqtt,
+        "segd.outputs.broker": config.mqtt and config.mqtt.embedded,
+        "segd.console.server": config.console,
+    }
+    for module in filter(needs.get, needs):
+        importlib.import_module(module)
     return config

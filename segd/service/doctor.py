@@ -15,7 +15,7 @@ from segd.errors import SegdError, cannot_listen
 from segd.events import Boundary
 from segd.outputs.mqtt import MqttSettings
 from segd.outputs.osc import OscOutput, OscSettings
-from segd.samples import MAX_GAP, MAX_RATE, Vector
+from segd.samples import MAX_RATE, Vector
 from segd.service.findings import Finding, Vitals, judge_sensor
 from segd.service.instance import send, state_folder
 from segd.service.preflight import own_broker, room_in, started
@@ -127,15 +127,10 @@ class _Watch:
     def __init__(self, sensor: Sensor) -> None:
         self.sensor = sensor
         self._recent: deque[Vector] = deque(maxlen=round(MAX_RATE))
-        self._dropouts = 0
-        self._last = np.nan
         sensor.taps[self] = self._take
 
     def _take(self, times: Sequence[float], values: Sequence[Vector]) -> None:
         self._recent.extend(values)
-        for stamp in times:
-            self._dropouts += stamp - self._last > MAX_GAP
-            self._last = stamp
 
     def _is_still(self) -> bool | None:
         values = np.array(self._recent).reshape(-1, 3)
@@ -155,7 +150,7 @@ class _Watch:
             sensor.magnitude,
             sensor.driver.simulated,
             sensor.warnings(),
-            dropouts=self._dropouts,
+            dropouts=sensor.pipeline.timeline.dropouts,
             still=self._is_still(),
         )
 

@@ -65,8 +65,8 @@ def stop_requests() -> asyncio.Event:
 async def serve(daemon: Daemon, on_ready: Callable[[], object]) -> None:
     stop = stop_requests()
     on_signals(lambda: daemon.control.submit("reload", []), "SIGHUP")
-    # A busy recogniser's thread then keeps a cue waiting half a millisecond, not five.
-    sys.setswitchinterval(0.0005)
+    # A busy recogniser's thread then keeps a cue waiting a fifth of a millisecond, not five.
+    sys.setswitchinterval(0.0002)
     await daemon.start()
     gc.freeze()  # a full collection would otherwise walk every module, for tens of milliseconds
     watchdog = asyncio.create_task(feed_watchdog())

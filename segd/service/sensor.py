@@ -26,6 +26,7 @@ SILENT = 1.6  # seconds without a usable sample before the sensor is reported lo
 REOPEN = 3.0  # seconds of silence before a link that did stream is opened anew
 SLOW_TO_CONNECT = 10.0
 RETRY = 1.0
+ENDED = "the source has ended"
 TICK = 0.2
 
 Tap = Callable[[Sequence[float], Sequence[Vector]], None]
@@ -52,7 +53,7 @@ class Sensor:
         self._usable_at = 0.0
         self._silence = SILENT
         self._glimpses: deque[Vector] = deque(maxlen=100)
-        self._counts: deque[tuple[int, int]] = deque(maxlen=round(5 / TICK))
+        self._counts: deque[tuple[int, int, int]] = deque(maxlen=round(5 / TICK))
 
     async def start(self) -> None:
         try:
@@ -80,7 +81,7 @@ class Sensor:
         """The share of samples that went missing in the last few seconds."""
         if not self.rate or not self._counts:
             return 0.0
-        (accepted, missing), (was_accepted, was_missing) = self._counts[-1], self._counts[0]
+        (accepted, missing, _), (was_accepted, was_missing, _) = self._counts[-1], self._counts[0]
         holes = (missing - was_missing) / max(accepted - was_accepted + missing - was_missing, 1)
         shortfall = 1 - self.rate / self.driver.rate if self.driver.rate else 0.0
         return max(holes, shortfall if shortfall > 0.02 else 0.0)  # less is a slow clock, not loss
@@ -104,6 +105,8 @@ class Sensor:
                 warnings.append(f"sends fewer than {MIN_RATE:g} samples a second; raise its rate")
             if self.loss > 0.1:
                 warnings.append("loses over 10% of its samples; bring it closer, or check rate")
+        if self.rate and self._counts and self._counts[-1][2] - self._counts[0][2] > 1:
+            warnings.append("keeps dropping out, and can find nothing across a dropout; bring it closer")
         if self.battery and self.battery["low"]:
             warnings.append("battery low; change or charge it")
         if self.recorder and self.recorder.error:
@@ -186,7 +189,7 @@ class Sensor:
             self.clock.interrupt()
             if task.done() and not task.cancelled():
                 error = task.exception()
-                self._report("lost", explain(error) if error else "the source has ended")
+                self._report("lost", explain(error) if error else ENDED)
                 if error is None:
                     return
             self._sleep.rest()
@@ -199,8 +202,9 @@ class Sensor:
             await asyncio.wait([task], timeout=TICK)
             if self._sleep.just_woke() or task.done():
                 continue
+            timeline = self.pipeline.timeline
             self._counts.append(
-                (self.pipeline.accepted, self.pipeline.timeline.missing + self.pipeline.rejected)
+                (self.pipeline.accepted, timeline.missing + self.pipeline.rejected, timeline.dropouts)
             )
             warnings = self.warnings()
             for warning in set(warnings) - set(warned):

@@ -12,11 +12,10 @@ from segd.recordings.native import HEADER
 from segd.recordings.writer import Recorder
 from segd.service.preflight import own_broker, started
 from segd.service.run import stop_requests
-from segd.service.sensor import Sensor
+from segd.service.sensor import ENDED, Sensor
 
 GIVE_UP = 20.0  # seconds for which a timed recording waits for its first sample
 _TICK = 0.1
-_ENDED = "the source has ended"
 
 
 class Take:
@@ -33,7 +32,7 @@ class Take:
 
     @property
     def ended(self) -> bool:
-        return self.sensor.status.reason == _ENDED
+        return self.sensor.status.reason == ENDED
 
     @property
     def path(self) -> Path | None:

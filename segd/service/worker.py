@@ -20,6 +20,11 @@ log = logging.getLogger(__name__)
 MAX_WAITING = 20_000  # frames
 MAX_DELAY = 2.0  # seconds after which what it finds is no longer sent
 
+# Workers take turns, so that the loop has one rival for the interpreter and not dozens. One that hangs
+# with the turn costs the others a short wait.
+_TURN = threading.Lock()
+_LONGEST_TURN = 0.03
+
 Result = TypeVar("Result")
 _Call = tuple[Callable[..., Any], tuple[Any, ...]]
 
@@ -99,13 +104,17 @@ class Worker(Recognizer):
         self._calls.append((method, arguments))
 
     def _flush(self) -> None:
-        self._batches.put((time.monotonic(), self._calls))
+        # Later in this turn of the loop: waking a thread must not come before sending a cue.
+        self._loop.call_soon(self._batches.put, (time.monotonic(), self._calls))
         self._calls, self._flush_next = [], False
 
     def _work(self) -> None:
         while batch := self._batches.get():
             self._busy_since, calls = batch
+            has_turn = _TURN.acquire(timeout=_LONGEST_TURN)
             events = [event for method, arguments in calls for event in self._attempt(method, arguments)]
+            if has_turn:
+                _TURN.release()
             if events and time.monotonic() - self._busy_since < MAX_DELAY:
                 with contextlib.suppress(RuntimeError):  # the loop has closed
                     self._loop.call_soon_threadsafe(self.deliver, events)

@@ -20,6 +20,7 @@ class Timeline:
         self.now = 0.0
         self.fresh = True  # the last sample placed begins a new stretch
         self.missing = 0  # samples that the bridged holes would have held
+        self.dropouts = 0
         self.offset = math.nan  # from a stamp to the stream
         self._stamp = 0.0
         self._repeats = 1
@@ -55,6 +56,7 @@ class Timeline:
         self._jumped_to = math.nan if confirmed else time
         if not confirmed:
             return None
+        self.dropouts += 1
         if time < self.now:
             self.offset += self.now + 2 * MAX_GAP - time
             time = self.now + 2 * MAX_GAP

@@ -50,7 +50,7 @@ def test_version_and_init(tmp_path):
         (["segment", "{take}", "--library", "gone"], "segd teach"),
         (["segment", "{take}", "--model", "{take}"], "damaged"),
         (["segment", "{take}", "--plot", "out.doc"], ".png"),
-        (["tune", "{take}", "--method", "spectral", "--max-lag", "0.5"], "raise --max-lag"),
+        (["tune", "{take}", "--method", "spectral", "--max-lag", "0.5"], "allow more lag"),
         (["evaluate", "{take}", "--labels", "gone.txt"], "gone.txt"),
         (["train", "{take}", "--out", "{take}"], "left as it is"),
     ],
@@ -102,7 +102,7 @@ def test_teach_list_rename_and_remove(tmp_path):
 
 def test_cluster_segments_and_whole_recordings(takes, tmp_path):
     report = json.loads(output("cluster", takes[0], "--labels", labels_beside(takes[0]), "--format=json"))
-    assert report["recall"] == 1 and report["rand"] > 0.9
+    assert (report["rand"], report["f"]) == (1, 1)
     times = np.arange(3000) / 50
     for name, hertz in (("slow", 0.05), ("fast", 0.25)):
         (tmp_path / name).mkdir()

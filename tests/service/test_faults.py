@@ -86,8 +86,21 @@ async def test_drivers_that_raise_hang_or_give_rubbish_are_reported_and_the_rest
     released.set()
 
 
-def test_reports_12_and_13_silence_is_judged_by_the_last_sample_within_two_seconds():
-    assert supervision.SILENT + supervision.TICK < 2
+async def test_reports_12_and_13_silence_is_judged_by_the_last_sample_within_two_seconds(start, monkeypatch):
+    arrivals = []
+
+    async def falls_silent(sink):
+        sink.samples([STILL])
+        arrivals.append(sink.sampled_at)
+        await asyncio.Event().wait()
+
+    sensor = await start(falls_silent)
+    await until(lambda: sensor.status.state == "streaming")
+    # The clock stands at the last look that is sure to come within two seconds.
+    monkeypatch.setattr(
+        supervision, "time", SimpleNamespace(monotonic=lambda: arrivals[0] + 2 - supervision.TICK)
+    )
+    assert "silent" in await until(lambda: sensor.status.reason)
 
 
 async def test_report_14_stale_samples_fire_nothing(start):

@@ -1,5 +1,4 @@
 """Peripherals that behave as their makers describe. The UUIDs are spelled out again here on purpose."""
-# ruff: noqa: RUF012
 
 import struct
 
