@@ -164,7 +164,8 @@ def _from_column(table: Table, column: int, given: TimeUnit | None, stated: floa
     steps = np.diff(times)
     if not steps.any():
         raise SegdError(f"{name} has no times that advance; check {option('time_column')}, or give --rate")
-    if np.count_nonzero(steps < 0) > max(len(steps) / 2, 2 * np.count_nonzero(steps > 0)):
+    backward, forward = int(np.count_nonzero(steps < 0)), int(np.count_nonzero(steps > 0))
+    if backward > max(len(steps) / 2, 2 * forward):
         raise SegdError(f"the times in {name} run backwards; sort the rows with the oldest first")
     unit = given or stated_time_unit(table.name(column))
     if column not in table.numeric:
