@@ -81,12 +81,13 @@ class Control:
 
     def from_mqtt(self, verb: str, payload: bytes) -> None:
         try:
-            arguments = json.loads(payload or b"{}") if len(payload) <= MAX_PAYLOAD else None
+            # An empty payload is no command: brokers send one when a retained message is cleared.
+            arguments = json.loads(payload) if len(payload) <= MAX_PAYLOAD else None
         except (ValueError, RecursionError):
             arguments = None
         if not isinstance(arguments, dict | list):
             self.refused += 1
-            self._answer_on_mqtt(_reply(verb, False, 'send nothing, or JSON such as {"sensor": "hand"}'))
+            self._answer_on_mqtt(_reply(verb, False, 'send JSON, such as {} or {"sensor": "hand"}'))
         elif task := self.submit(verb, arguments):
             task.add_done_callback(
                 lambda _: None if task.cancelled() else self._answer_on_mqtt(task.result())

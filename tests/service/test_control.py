@@ -26,11 +26,12 @@ def test_one_command_over_osc_mqtt_and_the_command_line(tmp_path, broker):
         desk.publish("segd/control/mute", "{}", retain=True)
         with Running(tmp_path, text) as daemon:
             wait_for(lambda: desk.on("segd/status"))
+            desk.publish("segd/control/mute", "", retain=True)  # clears it
             for malformed in ("{", "7", '{"sensor": "../x"}', '{"path": "/tmp"}', "[" * 4000):
                 desk.publish("segd/control/mute", malformed)
             assert not any(
                 json.loads(r)["ok"]
-                for r in wait_for(lambda: desk.on("segd/reply")[4:] and desk.on("segd/reply"))
+                for r in wait_for(lambda: desk.on("segd/reply")[5:] and desk.on("segd/reply"))
             )
             assert not daemon.command("status")["muted"]
 
