@@ -106,7 +106,15 @@ def draw(points, curve, path):
             )
         else:
             axes.plot(delay, f1, "o", color=colour)
-            axes.annotate(name, (delay, f1), xytext=(6, 4), textcoords="offset points", color=colour)
+            below = name == "descent"  # it lies close beside trigg
+            axes.annotate(
+                name,
+                (delay, f1),
+                xytext=(0, -14 if below else 7),
+                textcoords="offset points",
+                ha="center",
+                color=colour,
+            )
     axes.set(xlabel="Median delay (s)", ylabel="Mean F1", ylim=(0, 1))
     axes.margins(x=0.12)
     axes.spines[["top", "right"]].set_visible(False)
