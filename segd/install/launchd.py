@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 from xml.sax.saxutils import escape
 
+from segd.install import logfile
 from segd.install.base import Job, Manager, Step
 
 LABEL = "local.segd"
@@ -27,7 +28,7 @@ class Launchd(Manager):
         agent = {
             "Label": LABEL,
             "ProgramArguments": job.command("run"),
-            "EnvironmentVariables": {"SEGD_STATE_DIR": str(job.state)},
+            "EnvironmentVariables": {"SEGD_STATE_DIR": str(job.state), logfile.VARIABLE: self.log},
             "RunAtLoad": True,
             "KeepAlive": True,
             "ThrottleInterval": 5,

@@ -1,12 +1,12 @@
 """What the Windows task runs: `segd run`, with the environment and the log that a task cannot give it."""
 
-import contextlib
 import os
 import sys
 from pathlib import Path
 
+from segd.install import logfile
+
 LOG = "segd.log"
-MAX_LOG = 1 << 20  # bytes, past which the next start sets the log aside
 
 
 def protect(path: Path) -> str:
@@ -18,9 +18,8 @@ def main() -> None:
     state, config = (Path(argument.replace("|", "%")) for argument in sys.argv[1:])
     state.mkdir(parents=True, exist_ok=True)
     log = state / LOG
-    with contextlib.suppress(OSError):
-        if log.stat().st_size > MAX_LOG:
-            log.replace(log.with_suffix(".old.log"))
+    os.environ[logfile.VARIABLE] = str(log)
+    logfile.trim()
     sys.stdout = sys.stderr = log.open("a", buffering=1, encoding="utf-8")
     os.environ["SEGD_STATE_DIR"] = str(state)
     sys.argv[1:] = ["run", "--config", str(config)]

@@ -105,6 +105,8 @@ class Runner:
 
     async def _run_until(self, stop: threading.Event, attempt: Attempt) -> None:
         task = asyncio.create_task(self._driver.run(attempt))
+        # A SystemExit leaves the loop at once, and asyncio would log it later as never retrieved.
+        task.add_done_callback(lambda _: task.cancelled() or task.exception())
         while not (task.done() or stop.is_set()):
             await asyncio.wait([task], timeout=0.1)
         if task.done():

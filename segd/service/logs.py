@@ -11,6 +11,8 @@ import threading
 import time
 from typing import TextIO
 
+from segd.install import logfile
+
 REPEATS = 3  # of one message, before it is held back
 QUIET_FOR = 600.0
 MAX_MESSAGES = 512  # different ones in that time
@@ -37,6 +39,7 @@ class Printer:
 
     def _write(self) -> None:
         while (line := self._lines.get()) is not None and self._stream:
+            logfile.trim()
             with contextlib.suppress(OSError, ValueError):
                 # Past the stream's buffer, whose lock a blocked write would still hold at exit.
                 os.write(self._stream.fileno(), f"{line}\n".encode(self._stream.encoding, "replace"))
@@ -77,6 +80,7 @@ class _Handler(logging.Handler):
 
 
 def set_up_logging(stream: TextIO | None = None) -> None:
+    logfile.trim()  # a start that fails logs nothing, yet adds its line each time
     handler = _Handler(Printer(stream or sys.stderr))
     handler.addFilter(QuietRepeats())
     logging.basicConfig(level=logging.CRITICAL, handlers=[handler], force=True)

@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from segd.install import base, logon
+from segd.install import base, logfile, logon
 from segd.service.instance import Instance, state_folder
 from tests.support.daemon import refusal
 from tests.support.inline import segd
@@ -115,7 +115,10 @@ def test_launchd_gets_each_path_as_it_is(machine):
         "--config",
         str(machine.config),
     ]
-    assert agent["EnvironmentVariables"] == {"SEGD_STATE_DIR": str(state_folder())}
+    assert agent["EnvironmentVariables"] == {
+        "SEGD_STATE_DIR": str(state_folder()),
+        logfile.VARIABLE: agent["StandardErrorPath"],
+    }
     assert agent["KeepAlive"] and agent["RunAtLoad"]
 
 
@@ -125,7 +128,7 @@ def test_the_windows_task_has_no_percent_sign_and_its_command_finds_the_configur
     assert "%" not in line
     machine.config.write_text("[sensorz]")
     state_folder().mkdir()
-    (log := state_folder() / logon.LOG).write_text("x" * (logon.MAX_LOG + 1))
+    (log := state_folder() / logon.LOG).write_text("x" * (logfile.MAX_BYTES + 1))
     # Within double quotes, a shell's words split as Windows' do.
     assert subprocess.run(shlex.split(line)).returncode == 2
     assert log.read_text(encoding="utf-8").startswith(f"segd: {machine.config}: unknown key 'sensorz'")

@@ -10,14 +10,15 @@ from types import SimpleNamespace
 import pytest
 
 from segd.events import Hit
+from segd.install import logfile
 from segd.pipeline import Stages
 from segd.recognize.base import Recognizer
 from segd.service import sensor as supervision
 from segd.service import sleep, worker
-from segd.service.logs import QUIET_FOR, QuietRepeats
+from segd.service.logs import QUIET_FOR, Printer, QuietRepeats
 from segd.service.sensor import Sensor
 from segd.sources import Driver, DriverSettings
-from tests.support.parts import until
+from tests.support.parts import until, wait_for
 
 STILL = (0.0, 0.0, 1.0)
 
@@ -173,6 +174,17 @@ async def test_recognisers_that_raise_hang_or_give_rubbish_leave_the_rest_runnin
     released.set()
     for each in workers:
         each.stop()
+
+
+def test_a_service_log_is_set_aside_while_it_is_open(tmp_path, monkeypatch):
+    log = tmp_path / "segd.log"
+    monkeypatch.setenv(logfile.VARIABLE, str(log))
+    with log.open("a", encoding="utf-8") as stream:
+        Printer(stream).print("x" * logfile.MAX_BYTES)
+        wait_for(lambda: log.stat().st_size > logfile.MAX_BYTES)
+        Printer(stream).print("the next line")
+        wait_for(lambda: log.read_text() == "the next line\n")
+    assert (tmp_path / "segd.old.log").stat().st_size == logfile.MAX_BYTES + 1
 
 
 def test_a_repeating_fault_does_not_flood_the_log(monkeypatch):
