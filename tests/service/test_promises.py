@@ -95,14 +95,15 @@ def test_a_flood_is_shed_and_counted_while_other_sensors_keep_time(tmp_path):
     flooded = Phone()
     with Phone() as phone, Running(tmp_path, flooded.table("flooded") + phone.table("hand")) as daemon:
         before = reaches(daemon, "hand", "streaming")
-        datagram = b"/acc\0\0\0\0,fff\0\0\0\0" + bytes(12)
+        # Large, so that even a slow machine reads more than the port's allowance.
+        datagram = b"/acc\0\0\0\0,fff\0\0\0\0" + bytes(12 + 1024)
         with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as link:
             for _ in range(100):
                 for _ in range(5000):
                     link.sendto(datagram, ("127.0.0.1", flooded.port))
                 if daemon.sensor("flooded")["skipped"] > 1000:
                     break
-        assert daemon.sensor("flooded")["skipped"] > 1000
+        assert daemon.sensor("flooded")["skipped"] > 1000 and daemon.sensor("flooded")["samples"]
         after = daemon.sensor("hand")
         assert (after["state"], after["skipped"]) == ("streaming", 0)
         assert math.isclose(
