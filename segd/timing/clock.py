@@ -5,13 +5,15 @@ from collections import deque
 from collections.abc import Sequence
 
 from segd.samples import MAX_GAP, MAX_RATE, MIN_RATE, Vector
+from segd.timing.lateness import Lateness
 
 MEASURING = 0.5  # seconds that the first samples are held for, where the rate is not stated
-STALE_AFTER = 1.5  # seconds later than this link's best at which samples fire nothing
 _TOLERATED = 0.1  # seconds that a stated rate may stray from the arrivals before it is corrected
 _SETTLING = 2.0  # seconds over which a correction is spread
 _LONGEST_BATCH = 1.5
-_DEVICE_DRIFT = 0.02
+_NOTICEABLE_LOSS = 0.1  # seconds of missing samples that would make a seam
+_BURST_WAIT = 0.05  # seconds that a burst gets to make up for a silence
+_LONGEST_HOLD = 0.15
 
 
 class RateMeter:
@@ -41,13 +43,13 @@ class RateMeter:
 class SampleClock:
     """Gives each sample of one sensor a stamp, in seconds from its first, across all its connections.
 
-    Arrival times only steer: links deliver in bursts, so they never set the step between two samples.
+    Links deliver in bursts, so arrival times only steer, and show a silence that no burst makes up for.
     """
 
     def __init__(self, rate: float | None = None) -> None:
         self.rate = rate
         self.meter = RateMeter()
-        self.stale = False
+        self._device = Lateness()
         self._stamp = math.nan
         self._arrival = -math.inf
         self._silence = math.inf
@@ -59,11 +61,19 @@ class SampleClock:
         self._usual_lateness = self._least_lateness = math.inf
         self._review_at = 0.0
         self._following = False
+        self._doubted_since = self._last_lateness = 0.0
+        self._shortfall = math.inf
+
+    @property
+    def stale(self) -> bool:
+        """The last samples came too late to fire anything."""
+        return self._device.stale
 
     def interrupt(self) -> None:
         """Make the next samples start afresh, however soon they come."""
         self._continuing = False
-        self._held = []
+        self._held, self._shortfall = [], math.inf
+        self._device.reconnected()
         self.meter.restart()
 
     def stream_time(self, arrival: float) -> float:
@@ -73,7 +83,7 @@ class SampleClock:
     def stamp(
         self, values: Sequence[Vector], arrival: float, device_times: Sequence[float] | None = None
     ) -> tuple[list[float], Sequence[Vector]]:
-        """Return stamps and their samples, which may have been held back while the rate was measured."""
+        """Return stamps and their samples, which may have been held back until their times were clear."""
         if device_times is None:
             return self._by_count(values, arrival)
         if arrival - self._arrival > _LONGEST_BATCH:
@@ -87,13 +97,9 @@ class SampleClock:
             return list(times)
         if not self._continuing:
             self._offset = self._resume(arrival, sound[-1] - sound[0]) - sound[0]
-        elif sound[-1] + self._offset < self._stamp - MAX_GAP:
-            self._usual_lateness = math.inf  # the device's clock was set back
         self._stamp = sound[-1] + self._offset
-        lateness = arrival - self._stamp
-        drift = _DEVICE_DRIFT * min(arrival - self._arrival, _LONGEST_BATCH)
-        self._usual_lateness = min(self._usual_lateness + drift, lateness)
-        self.stale = lateness - self._usual_lateness > STALE_AFTER
+        self._device.add(sound[-1], arrival)
+        self._usual_lateness = self._device.usual - self._offset
         self._arrival = arrival
         return [time + self._offset for time in times]
 
@@ -110,14 +116,39 @@ class SampleClock:
             self._period = 1 / self.rate if self.rate else self._period or self._measured_period()
             self._stamp = self._resume(arrival, (len(values) - 1) * self._period) - self._period
             self._review_at, self._following = arrival + MEASURING, not self.rate
+        elif not (values := self._past_any_loss(values, arrival)):
+            return [], []
         first, period = self._stamp + self._period, self._period
         self._stamp += len(values) * period
         self._arrival = arrival
-        self._least_lateness = min(self._least_lateness, arrival - self._stamp)
+        self._last_lateness = arrival - self._stamp
+        self._least_lateness = min(self._least_lateness, self._last_lateness)
         if arrival >= self._review_at:
             self._steer()
             self._review_at = arrival + MEASURING
         return [abs(round(first + index * period, 6)) for index in range(len(values))], values
+
+    def _past_any_loss(self, values: Sequence[Vector], arrival: float) -> Sequence[Vector]:
+        """Hold samples after a silence until it is clear whether the missing ones are late or lost."""
+        if not self._held:
+            if len(values) * self._period > _LONGEST_HOLD:
+                return values  # the next batch would be too long in coming
+            self._doubted_since = arrival
+        values, self._held = [*self._held, *values], []
+        expected = max(self._last_lateness, min(self._usual_lateness, self._least_lateness))
+        shortfall = min(self._shortfall, arrival - self._stamp - len(values) * self._period - expected)
+        self._shortfall = math.inf
+        if shortfall < _NOTICEABLE_LOSS or self._in_haste():
+            return values
+        if arrival - self._doubted_since < _BURST_WAIT:
+            self._held, self._shortfall, self._arrival = values, shortfall, arrival
+            return []
+        self._stamp += shortfall
+        return values
+
+    def _in_haste(self) -> bool:
+        """Too fast to be drift: a backlog, or a recording sent in haste."""
+        return bool(self.rate and self.meter.rate > 1.1 * self.rate)
 
     def _is_dropout(self, count: int, silence: float) -> bool:
         last_silence, self._silence = self._silence, silence
@@ -146,8 +177,7 @@ class SampleClock:
         if math.isinf(self._usual_lateness):
             self._usual_lateness = lateness
         error = lateness - self._usual_lateness
-        if self.rate and self.meter.rate > 1.1 * self.rate:
-            # Too fast to be drift: a backlog, or a recording sent in haste. The stated rate stands.
+        if self.rate and self._in_haste():
             self._period, self._usual_lateness, self._following = 1 / self.rate, lateness, False
             return
         self._following |= abs(error) > _TOLERATED
