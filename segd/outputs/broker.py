@@ -4,6 +4,7 @@ import asyncio
 import concurrent.futures
 import hmac
 import threading
+import time
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,6 +17,7 @@ from segd.sources import run_in_thread
 from segd.tasks import cancel
 
 MAX_CLIENTS = 200
+MAX_STALL = 2.0  # seconds for which a client may leave its messages unread, once the buffers are full
 
 
 class OneAccount(BaseAuthPlugin):  # type: ignore[misc]
@@ -30,6 +32,31 @@ class OneAccount(BaseAuthPlugin):  # type: ignore[misc]
         given = f"{session.username}\0{session.password}".encode()
         wanted = f"{self.config.username}\0{self.config.password}".encode()
         return not self.config.username or hmac.compare_digest(given, wanted)
+
+
+class BoundedBroker(Broker):  # type: ignore[misc]
+    """amqtt queues without limit for a client that has stopped reading, such as a sleeping tablet."""
+
+    def __init__(self, config: dict[str, Any]) -> None:
+        super().__init__(config)
+        self._kept_up_at: dict[asyncio.WriteTransport, float] = {}
+
+    async def stream_connected(
+        self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter, listener_name: str
+    ) -> None:
+        self._kept_up_at[writer.transport] = time.monotonic()
+        try:
+            await super().stream_connected(reader, writer, listener_name)
+        finally:
+            del self._kept_up_at[writer.transport]
+
+    def drop_stalled_clients(self) -> None:
+        now = time.monotonic()
+        for transport, kept_up_at in self._kept_up_at.items():
+            if not transport.get_write_buffer_size():
+                self._kept_up_at[transport] = now
+            elif now - kept_up_at > MAX_STALL:
+                transport.abort()
 
 
 class EmbeddedBroker:
@@ -55,7 +82,7 @@ class EmbeddedBroker:
         account = {"username": self.settings.username or "", "password": self.settings.secret() or ""}
         bind = f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
         try:
-            broker = Broker(
+            broker = BoundedBroker(
                 {
                     "listeners": {"default": {"type": "tcp", "bind": bind, "max_connections": MAX_CLIENTS}},
                     "plugins": {f"{__name__}.{OneAccount.__name__}": account},
@@ -69,4 +96,5 @@ class EmbeddedBroker:
         started.set_result(None)
         while not stop.is_set():
             await asyncio.sleep(0.1)
+            broker.drop_stalled_clients()
         await broker.shutdown()

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Self
 
 from pydantic import model_validator
 
-from segd.events import Event
+from segd.events import Event, Reading
 from segd.mqtt import BrokerSettings
 from segd.outputs.base import RETRY, Output
 from segd.outputs.cues import MqttMessage
@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 MAX_WAITING = 1000
 MAX_AGE = 0.5  # seconds that a message may wait before it is dropped
 _IDLE_CHECK = 1.0
+
+_Queue = deque[tuple[float, MqttMessage]]
 
 
 class MqttSettings(BrokerSettings):
@@ -54,7 +56,8 @@ class MqttOutput(Output):
         self.connected = False
         self._identifier, self._greeting, self._on_control = identifier, greeting, on_control
         self._status_topic = f"{settings.prefix}/status"
-        self._waiting: deque[tuple[float, MqttMessage]] = deque()
+        self._urgent: _Queue = deque()
+        self._readings: _Queue = deque()
         self._wake = asyncio.Event()
         self._tried = asyncio.Event()
 
@@ -68,11 +71,15 @@ class MqttOutput(Output):
         await cancel(self._task)
 
     def emit(self, event: Event) -> None:
-        self.send(MqttMessage(f"{self.settings.prefix}/{event.sensor}/{event.type}", event.to_json()))
+        message = MqttMessage(f"{self.settings.prefix}/{event.sensor}/{event.type}", event.to_json())
+        self._add(self._readings if isinstance(event, Reading) else self._urgent, message)
 
     def send(self, message: MqttMessage) -> None:
-        if self.connected and len(self._waiting) < MAX_WAITING:
-            self._waiting.append((time.monotonic(), message))
+        self._add(self._urgent, message)
+
+    def _add(self, queue: _Queue, message: MqttMessage) -> None:
+        if self.connected and len(queue) < MAX_WAITING:
+            queue.append((time.monotonic(), message))
             self._wake.set()
         else:
             self.dropped += 1
@@ -89,7 +96,7 @@ class MqttOutput(Output):
             except Exception as error:
                 self._set_problem(self.settings.diagnose(error))
             self._tried.set()
-            if (task := asyncio.current_task()) and task.cancelling():
+            if self._task.cancelling():
                 return  # leaving a dead connection raised over the cancellation
             await asyncio.sleep(max(0.1, began + RETRY - time.monotonic()))
 
@@ -105,6 +112,8 @@ class MqttOutput(Output):
             for event in self._greeting():
                 self.emit(event)
             while not listener.done():
+                if self._task.cancelling():  # aiomqtt swallows a cancellation that comes with an answer
+                    raise asyncio.CancelledError
                 await self._flush(client)
             listener.result()
         except asyncio.CancelledError:
@@ -113,8 +122,9 @@ class MqttOutput(Output):
             raise
         finally:
             self.connected = False
-            self.dropped += len(self._waiting)
-            self._waiting.clear()
+            for queue in (self._urgent, self._readings):
+                self.dropped += len(queue)
+                queue.clear()
             await cancel(listener)
 
     async def _flush(self, client: "aiomqtt.Client") -> None:
@@ -124,16 +134,23 @@ class MqttOutput(Output):
         self._wake.clear()
         # A frozen broker's socket still takes messages, and would pass them on when it thaws. So ask for
         # a sign of life first; unsubscribing from nothing is a round trip with no effect.
-        batch = len(self._waiting)
+        urgent, readings = len(self._urgent), len(self._readings)
         await client.unsubscribe(f"{self.settings.prefix}/none")
-        for _ in range(batch):
-            queued, message = self._waiting[0]
-            if time.monotonic() - queued > MAX_AGE:
-                self.dropped += 1
-            else:
-                await client.publish(message.topic, message.payload, retain=message.retain)
-                self.sent += 1
-            self._waiting.popleft()
+        for _ in range(urgent):
+            await self._publish_next(client, self._urgent)
+        for _ in range(readings):
+            if self._urgent:
+                return  # it has set `_wake`, so the next batch begins at once
+            await self._publish_next(client, self._readings)
+
+    async def _publish_next(self, client: "aiomqtt.Client", queue: _Queue) -> None:
+        queued, message = queue[0]
+        if time.monotonic() - queued > MAX_AGE:
+            self.dropped += 1
+        else:
+            await client.publish(message.topic, message.payload, retain=message.retain)
+            self.sent += 1
+        queue.popleft()
 
     async def _listen(self, client: "aiomqtt.Client") -> None:
         try:

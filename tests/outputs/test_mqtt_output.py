@@ -8,7 +8,7 @@ import subprocess
 import pytest
 
 from segd import SegdError
-from segd.events import Hit
+from segd.events import Energy, Hit
 from segd.outputs.broker import EmbeddedBroker
 from segd.outputs.mqtt import MqttOutput, MqttSettings
 from tests.support.mosquitto import Mosquitto, Subscriber
@@ -81,6 +81,18 @@ async def test_no_stale_cue_comes_out_of_a_frozen_broker(broker, frozen_for):
             assert subscriber.on("segd/status")[-1] == "online"
 
 
+async def test_a_flood_of_readings_neither_crowds_out_nor_delays_an_event(broker):
+    with Subscriber(broker.port) as subscriber:
+        async with output(broker.port) as mqtt:
+            await until(lambda: mqtt.connected)
+            for _ in range(3000):
+                mqtt.emit(Energy("hand", 0.0, 0.0, 0.5))
+            mqtt.emit(hit(1.0))
+            await until(lambda: times(subscriber))
+    assert next(topic for topic, _ in subscriber.messages if topic != "segd/status") == "segd/hand/hit"
+    assert mqtt.dropped >= 2000
+
+
 async def test_tls_and_a_password_from_the_environment(tmp_path, monkeypatch):
     key, certificate, passwords = (tmp_path / name for name in ("key.pem", "cert.pem", "passwords"))
     request = [
@@ -119,6 +131,22 @@ async def test_the_embedded_broker_admits_only_its_account():
         async with output(port) as stranger:
             await until(lambda: stranger.problem)
             assert not stranger.connected
+
+
+async def test_the_embedded_broker_hangs_up_on_a_client_that_stops_reading(monkeypatch):
+    monkeypatch.setattr("segd.outputs.broker.MAX_STALL", 0.2)
+    port = free_port()
+    async with started(EmbeddedBroker(MqttSettings(port=port, embedded=True))):
+        with Subscriber(port, topic="other") as sender, Subscriber(port) as asleep:
+            asleep.client.loop_stop()
+
+            def is_cut_off():
+                sender.publish("bulk", bytes(500_000))
+                return asleep.client.publish("anybody").rc
+
+            await until(is_cut_off)
+            sender.publish("other", "still served")
+            assert await until(lambda: sender.on("other")) == ["still served"]
 
 
 async def test_the_embedded_broker_names_a_busy_port():
