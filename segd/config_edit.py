@@ -10,8 +10,10 @@ from segd.config import load_config, parse_config
 from segd.detect.base import DetectorSettings
 from segd.files import read_text, write_atomic
 
+Detectors = Mapping[str, DetectorSettings]
 
-def with_detectors(text: str, detectors: Mapping[str, DetectorSettings]) -> str:
+
+def with_detectors(text: str, detectors: Detectors) -> str:
     document = tomlkit.parse(text)
     if "detectors" not in document:
         document["detectors"] = tomlkit.table(is_super_table=True)
@@ -29,8 +31,23 @@ def with_detectors(text: str, detectors: Mapping[str, DetectorSettings]) -> str:
     return tomlkit.dumps(document)
 
 
-def save_detectors(path: Path, detectors: Mapping[str, DetectorSettings]) -> None:
-    load_config(path)  # a broken file is refused, and left as it is
+def save_detectors(path: Path, detectors: Detectors, since: Detectors | None = None) -> None:
+    """With `since`, write only what differs from it, so that edits made to the file meanwhile stay."""
+    written = load_config(path).detectors  # a broken file is refused, and left as it is
+    if since is not None:
+        detectors = {
+            name: _merged(since[name], settings, written.get(name))
+            for name, settings in detectors.items()
+            if settings.model_dump() != since[name].model_dump()
+        }
     text = with_detectors(read_text(path), detectors)
     parse_config(tomllib.loads(text), path.absolute().parent)
     write_atomic(path, text.replace("\n", "\r\n") if b"\r" in path.read_bytes() else text)
+
+
+def _merged(
+    old: DetectorSettings, new: DetectorSettings, written: DetectorSettings | None
+) -> DetectorSettings:
+    if written is None or not old.method == new.method == written.method:
+        return new
+    return written.model_copy(update={key: value for key, value in new if value != getattr(old, key)})

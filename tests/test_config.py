@@ -46,6 +46,7 @@ def path(tmp_path):
         (CUE + 'on = "boundary"', "either osc and mqtt messages, or a list of steps"),
         (CUE + 'on = "hit"\nosc = {address = "/a"}', "add [hits]"),
         (CUE + 'on = "boundary"\ngesture = "x"\nosc = {address = "/a"}', "gesture never matches"),
+        (CUE + 'on = "motif"\nmotif = "2"\nosc = {address = "/a"}', "write motif = 2"),
         (CUE + 'on = "boundary"\nosc = {address = "go"}', "no OSC address"),
         (CUE + 'on = "boundary"\nosc = {address = "/a", target = "desk"}', "unknown target 'desk'"),
         (CUE + 'on = "boundary"\nosc = {address = "/a", args = [4294967296]}', "32 bits"),

@@ -41,7 +41,11 @@ def _add(panel: str, *commands: Callable[..., None]) -> None:
 
 
 _add("Getting started", run.demo, init.init, scan.scan)
-_add("Running a show", doctor.doctor, run.run, control.status, control.control)
+_add("Running a show", doctor.doctor, run.run, control.status)
+# So that a negative value is not taken for an option.
+app.command(rich_help_panel="Running a show", context_settings={"ignore_unknown_options": True})(
+    control.control
+)
 _add(
     "Working with recordings",
     record.record,

@@ -33,6 +33,9 @@ def status(
         ("Output", "Sent", "Dropped", "State"),
         ((out["name"], out["sent"], out["dropped"], out["problem"] or "fine") for out in report["outputs"]),
     )
+    if steps := report["next_steps"]:
+        print()
+        print_table(("Cue", "Next step"), steps.items())
 
 
 def _sensor_row(name: str, sensor: dict[str, Any]) -> tuple[object, ...]:

@@ -21,6 +21,7 @@ _FILTERS = {
     "activity": ("activity",),
     "motif": ("motif",),
     "new": ("motif",),
+    "corrected": ("motif",),
     "button": ("button",),
     "pressed": ("button",),
     "state": ("status",),
@@ -108,6 +109,7 @@ class Cue(Step):
     activity: str | None = None
     motif: Annotated[int, Field(ge=1)] | str | None = None
     new: bool | None = None
+    corrected: bool | None = None
     button: str | None = None
     pressed: bool = True
     state: State | None = None
@@ -119,6 +121,13 @@ class Cue(Step):
     @property
     def sequence(self) -> Sequence[Step]:
         return self.steps or (self,)
+
+    @field_validator("motif")
+    @classmethod
+    def _number_without_quotes(cls, motif: int | str | None) -> int | str | None:
+        if isinstance(motif, str) and motif.isdecimal():
+            raise ValueError(f"in quotes it is a name; for the number, write motif = {motif}")
+        return motif
 
     @model_validator(mode="after")
     def _can_fire(self) -> Self:
@@ -157,6 +166,7 @@ class Cue(Step):
             "name": self.gesture or self.activity or name,
             "motif": number,
             "new": self.new,
+            "corrected": self.corrected,
             "button": self.button and self.button.lower(),
             "pressed": self.pressed if self.on == "button" else None,
             "state": self.state,
@@ -171,10 +181,9 @@ class CueList:
         self.cues = cues
         self._fired = [0] * len(cues)
         self._ready_at = [-math.inf] * len(cues)
-        # A reload must not send an unchanged list back to its first step.
+        # A reload must not send a list back to its first step.
         for index, cue in enumerate(cues):
-            if before and cue in before.cues:
-                old = before.cues.index(cue)
+            if before and (old := before._find(cue)) is not None:
                 self._fired[index], self._ready_at[index] = before._fired[old], before._ready_at[old]
 
     def fire(self, event: Event, now: float) -> Iterator[OscMessage | MqttMessage]:
@@ -190,6 +199,22 @@ class CueList:
         if fired >= len(cue.sequence) and not cue.loop:
             return []
         return cue.sequence[fired % len(cue.sequence)].messages(event)
+
+    def next_step(self, index: int) -> int | None:
+        """Counted from 1. None for a cue with no list, or at the end of one."""
+        cue, fired = self.cues[index], self._fired[index]
+        return fired % len(cue.steps) + 1 if cue.steps and (cue.loop or fired < len(cue.steps)) else None
+
+    def go_to(self, index: int, step: int) -> None:
+        self._fired[index] = step - 1
+
+    def _find(self, cue: Cue) -> int | None:
+        """The same cue, or else the one that it is an edit of: by its name, or by its steps."""
+        likenesses = [
+            (old == cue, bool(cue.name) and old.name == cue.name, bool(cue.steps) and old.steps == cue.steps)
+            for old in self.cues
+        ]
+        return likenesses.index(max(likenesses)) if any(map(any, likenesses)) else None
 
 
 def _fields(event: Event) -> dict[str, Any]:

@@ -23,7 +23,7 @@ Entry = tuple[float, float, float, float] | str
 
 
 class Recorder:
-    """Writes `t,x,y,z` from a thread of its own. Only `close` waits, and no call raises.
+    """Writes `t,x,y,z` from a thread of its own. Adding never waits, and no call raises.
 
     `error` says why nothing reaches the disk at present, and `dropped` counts what is lost for good.
     If the dated name is taken, `path` gains a number; a `path` that was given is never changed.
@@ -38,7 +38,7 @@ class Recorder:
         self._size = 0  # of the whole lines in the file
         self._waiting: list[Entry] = []
         self._lock = threading.Lock()  # never held across a disk operation
-        self._closing = threading.Event()
+        self._tried, self._closing = threading.Event(), threading.Event()
         # A daemon thread, so that a disk that hangs cannot keep the process alive.
         self._thread = threading.Thread(target=self._work, name=f"record {sensor}", daemon=True)
         self._thread.start()
@@ -48,6 +48,10 @@ class Recorder:
 
     def button(self, name: str, pressed: bool) -> None:
         self._add([button_line(name, pressed)])
+
+    def wait_for_first_write(self) -> None:
+        """After this, `error` and `path` can be believed."""
+        self._tried.wait(CLOSE_WITHIN)
 
     def close(self) -> None:
         """Write what is left, waiting at most CLOSE_WITHIN seconds for the disk."""
@@ -64,6 +68,7 @@ class Recorder:
 
     def _work(self) -> None:
         self._save()
+        self._tried.set()
         while not self._closing.wait(WRITE_EVERY):
             self._save()
         self._save()
@@ -77,6 +82,9 @@ class Recorder:
     def _save(self) -> None:
         """Write all that waits. Whatever cannot be written stays for the next try."""
         try:
+            if self._file and self._size and not os.fstat(self._file.fileno()).st_nlink:
+                self._file.close()  # it was deleted, and all that went into it would vanish
+                self._file, self._size = None, 0
             self._file = self._file or self._create()
             if not self._size:
                 self._append(self._file, HEADER)

@@ -8,9 +8,12 @@ import time
 from abc import abstractmethod
 from typing import TYPE_CHECKING, Any, ClassVar
 
+from pydantic import Field
+
 from segd import __version__
 from segd.errors import SegdError
 from segd.events import Boundary
+from segd.recordings.writer import Recorder
 from segd.settings import Name, Settings, nearest
 
 if TYPE_CHECKING:
@@ -57,6 +60,7 @@ class Status(Command):
 
 def snapshot(daemon: "Daemon") -> dict[str, Any]:
     router = daemon.router
+    cues = [cue.name or str(number) for number, cue in enumerate(router.cues.cues, 1)]
     return {
         "version": __version__,
         "uptime": round(time.monotonic() - daemon.started, 1),
@@ -65,7 +69,9 @@ def snapshot(daemon: "Daemon") -> dict[str, Any]:
         "sensors": {name: _describe(daemon, sensor) for name, sensor in daemon.sensors.items()},
         "detectors": {name: settings.model_dump() for name, settings in daemon.config.detectors.items()},
         "outputs": [output.status() for output in router.outputs],
-        "cues": [cue.name or str(number) for number, cue in enumerate(daemon.config.cues, 1)],
+        "unsaved": daemon.config.detectors != daemon.saved_detectors,
+        "cues": cues,
+        "next_steps": {cue: step for at, cue in enumerate(cues) if (step := router.cues.next_step(at))},
     }
 
 
@@ -104,6 +110,8 @@ class Set(Command):
     async def run(self, daemon: "Daemon") -> Reply:
         # OSC's floats have 32 bits, which turns 0.7 into 0.699999988.
         value = float(f"{self.value:.6g}") if isinstance(self.value, float) else self.value
+        if isinstance(value, bool):
+            raise SegdError(f"{self.key} cannot be {str(value).lower()}; give a number or a name")
         if self.key == "sensors":
             raise SegdError("sensors cannot be set live; change the configuration and reload")
         daemon.adjust(daemon.config.with_detector(self.detector, {self.key: value}))
@@ -111,7 +119,7 @@ class Set(Command):
 
 
 class Save(Command):
-    """Write the detectors' present settings to the configuration, keeping its comments."""
+    """Write what `set` has changed to the configuration, keeping its comments."""
 
     verb = "save"
 
@@ -119,9 +127,12 @@ class Save(Command):
         def save() -> None:
             from segd.config_edit import save_detectors
 
-            save_detectors(daemon.path, daemon.config.detectors)
+            save_detectors(daemon.path, detectors, since=daemon.saved_detectors)
 
-        await asyncio.to_thread(save)
+        async with daemon.changing:
+            detectors = daemon.config.detectors
+            await asyncio.to_thread(save)
+            daemon.saved_detectors = detectors
         return f"saved to {daemon.path.name}"
 
 
@@ -168,16 +179,37 @@ class Test(Command):
             now = sensor.pipeline.timeline.now
             router.emit(Boundary(sensor.name, now, now, detector, 1.0, 0.0))
             return f"sent a boundary as from {sensor.name}, to the outputs that take boundaries"
-        # Pure Data sends every number as a float.
-        known = {f"{index + 1}{zero}": index for index in range(len(cues)) for zero in ("", ".0")}
-        names = {cue.name: index for index, cue in enumerate(cues) if cue.name}
-        index = (known | names).get(self.cue)
-        if index is None:
-            raise SegdError(
-                f"unknown cue {self.cue!r}; there are {len(cues)}, named {', '.join(names) or '-'}"
-            )
+        index = _cue_index(daemon, self.cue)
         router.send(router.cues.preview(index, cues[index].example(sensor.name, detector)))
         return f"fired cue {cues[index].name or index + 1}"
+
+
+class GoToStep(Command):
+    """Choose the step that a cue's list sends next. Nothing is sent now."""
+
+    verb = "go_to_step"
+
+    cue: str
+    step: int = Field(1, ge=1)
+
+    async def run(self, daemon: "Daemon") -> Reply:
+        index = _cue_index(daemon, self.cue)
+        if self.step > (count := len(daemon.config.cues[index].sequence)):
+            raise SegdError(f"cue {self.cue} has no step {self.step}; give 1 to {count}")
+        daemon.router.cues.go_to(index, self.step)
+        return f"cue {self.cue} sends step {self.step} next"
+
+
+def _cue_index(daemon: "Daemon", wanted: str) -> int:
+    cues = daemon.config.cues
+    labels = [cue.name or str(number) for number, cue in enumerate(cues, 1)]
+    # Pure Data sends every number as a float.
+    numbers = {f"{index + 1}{zero}": index for index in range(len(cues)) for zero in ("", ".0")}
+    index = labels.index(wanted) if wanted in labels else numbers.get(wanted)
+    if index is None:
+        cure = nearest(wanted, labels) if cues else "add a [[cues]] table and reload"
+        raise SegdError(f"unknown cue {wanted!r}; {cure}")
+    return index
 
 
 class StartRecording(Command):
@@ -188,7 +220,11 @@ class StartRecording(Command):
     sensor: Name | None = None
 
     async def run(self, daemon: "Daemon") -> Reply:
-        return "recording " + ", ".join(daemon.record(sensor).name for sensor in chosen(daemon, self.sensor))
+        recorders = [daemon.record(sensor) for sensor in chosen(daemon, self.sensor)]
+        for recorder in recorders:
+            await asyncio.to_thread(recorder.wait_for_first_write)
+        _raise_any_error(recorders)
+        return "recording " + ", ".join(recorder.path.name for recorder in recorders)
 
 
 class StopRecording(Command):
@@ -199,8 +235,18 @@ class StopRecording(Command):
     sensor: Name | None = None
 
     async def run(self, daemon: "Daemon") -> Reply:
-        await asyncio.gather(*(sensor.stop_recording() for sensor in chosen(daemon, self.sensor)))
-        return "stopped recording"
+        sensors = chosen(daemon, self.sensor)
+        recorders = [sensor.recorder for sensor in sensors if sensor.recorder]
+        await asyncio.gather(*(sensor.stop_recording() for sensor in sensors))
+        _raise_any_error(recorders)
+        names = ", ".join(recorder.path.name for recorder in recorders)
+        return f"stopped recording {names}" if names else "nothing was being recorded"
+
+
+def _raise_any_error(recorders: list[Recorder]) -> None:
+    for recorder in recorders:
+        if recorder.error:
+            raise SegdError(recorder.error)
 
 
 class Reload(Command):

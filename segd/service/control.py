@@ -8,9 +8,10 @@ import time
 from typing import TYPE_CHECKING, Any
 
 from segd.errors import SegdError, cannot_listen, explain
-from segd.osc import MAX_PACKET, parse_packet
+from segd.osc import MAX_PACKET, Argument, parse_packet
 from segd.outputs.cues import MqttMessage
 from segd.service import commands, naming
+from segd.service.logs import EVERY_TIME
 from segd.settings import nearest, validate
 from segd.tasks import cancel
 
@@ -32,6 +33,7 @@ COMMANDS: dict[str, type[commands.Command]] = {
         commands.Mute,
         commands.Unmute,
         commands.Test,
+        commands.GoToStep,
         naming.Teach,
         naming.RenameGesture,
         naming.RemoveGesture,
@@ -79,6 +81,15 @@ class Control:
         task.add_done_callback(self._running.discard)
         return task
 
+    def from_osc(self, verb: str, arguments: tuple[Argument, ...]) -> None:
+        # A button on a desk or a tablet sends 1 when it is pressed and 0 when it is let go.
+        takes_no_number = verb in COMMANDS and set(COMMANDS[verb].model_fields) <= {"sensor"}
+        if takes_no_number and arguments in ((0,), (1,)) and str(arguments[0]) not in self._daemon.sensors:
+            if arguments[0]:
+                self.submit(verb, ())
+        else:
+            self.submit(verb, arguments)
+
     def from_mqtt(self, verb: str, payload: bytes) -> None:
         try:
             # An empty payload is no command: brokers send one when a retained message is cleared.
@@ -105,11 +116,11 @@ class Control:
             result = await parse_command(verb, arguments).run(self._daemon)
         except Exception as error:
             self.refused += 1
-            log.warning("control: %s", explain(error))
+            log.warning("control: %s", explain(error), extra={EVERY_TIME: verb == "reload"})
             return _reply(verb, False, explain(error))
         if isinstance(result, dict):
             return _reply(verb, True, "") | result
-        log.info("control: %s", result)
+        log.info("control: %s", result, extra={EVERY_TIME: verb == "reload"})
         return _reply(verb, True, result)
 
 
@@ -155,4 +166,4 @@ class OscControl:
                 self._control.refused += 1
                 continue
             for message in messages:
-                self._control.submit(message.address.removeprefix("/segd/control/"), message.arguments)
+                self._control.from_osc(message.address.removeprefix("/segd/control/"), message.arguments)

@@ -5,12 +5,12 @@ import hashlib
 import importlib
 import socket
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
-from segd.config import Config
+from segd.config import Config, RecordSettings
 from segd.errors import SegdError
 from segd.outputs.base import Output
 from segd.outputs.cues import CueList
@@ -44,6 +44,7 @@ class Daemon:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.config = load_with_sensors(path)
+        self.saved_detectors = self.config.detectors  # before any `set`
         self.router = Router()
         self.control = Control(self)
         self.recognition = Recognition()
@@ -57,7 +58,7 @@ class Daemon:
     async def start(self) -> None:
         try:
             async with self.changing:
-                await self._become(self.config)
+                await self._become(self.config, recording={})
         except BaseException:
             await self.stop()
             raise
@@ -71,16 +72,18 @@ class Daemon:
         """Take up the file's changes. A bad file raises, and the old configuration stays."""
         async with self.changing:
             notify_reloading()
+            recording = {name: bool(sensor.recorder) for name, sensor in self.sensors.items()}
             try:
                 config = await asyncio.to_thread(_prepare, self.path)
                 libraries = _libraries(config)
                 library = self.library if self.library in libraries else DEFAULT_LIBRARY
+                config = config.with_section("gestures", {"library": libraries[library]})
                 try:
-                    await self._become(config.with_section("gestures", {"library": libraries[library]}))
+                    await self._become(config, recording)
                 except SegdError:
-                    await self._become(self.config)
+                    await self._become(self.config, recording)
                     raise
-                self.libraries, self.library = libraries, library
+                self.libraries, self.library, self.saved_detectors = libraries, library, config.detectors
             except SegdError as error:
                 raise SegdError(f"not reloaded, the old configuration stays: {error}") from None
             finally:
@@ -111,35 +114,46 @@ class Daemon:
         self.recognition.install(loaded, self.sensors)
         self.adjust(self.config.with_section("gestures", change))
 
-    def record(self, sensor: Sensor) -> Path:
+    def record(self, sensor: Sensor) -> Recorder:
         sensor.recorder = sensor.recorder or Recorder(self.config.record.folder, sensor.name)
-        return sensor.recorder.path
+        return sensor.recorder
 
-    async def _become(self, config: Config) -> None:
+    async def _become(self, config: Config, recording: Mapping[str, bool]) -> None:
         recognizers = await asyncio.to_thread(self.recognition.load, config)
         wanted = list(self._wanted(config))
+        # The old sensors stay until the rest is up, so that a busy port does not cost them their streams.
+        staying = [key for key, part in self._parts if isinstance(part, Sensor)]
+        await self._stop_all_but([*staying, *(key for key, _ in wanted)])
+        await self._start([part for part in wanted if part.key[0] != "sensor"])
         await self._stop_all_but([key for key, _ in wanted])
-        kept = list(self.sensors.values())
+        await self._start(wanted)
+        # Sensors start last and without yielding, so all this is in place before their first sample.
+        old = self.config
+        self.router.cues = CueList(config.cues, self.router.cues)
+        self.recognition.install(recognizers, self.sensors)
+        self.adjust(config)
+        await self._carry_on_recording(old.record, recording)
+
+    async def _start(self, wanted: list[_Wanted]) -> None:
         for key, create in wanted:
             if not any(key == running for running, _ in self._parts):
                 part = create()
                 await part.start()
                 self._parts.append((key, part))
                 self._index_parts()
-        # Sensors start last and without yielding, so all this is in place before their first sample.
-        old = self.config
-        self.router.cues = CueList(config.cues, self.router.cues)
-        self.recognition.install(recognizers, self.sensors)
-        self.adjust(config)
-        finished = []
+
+    async def _carry_on_recording(self, old: RecordSettings, recording: Mapping[str, bool]) -> None:
+        """Whatever was being recorded still is, unless `always` has changed for it."""
+        new, finished = self.config.record, []
         for name, sensor in self.sensors.items():
-            did = sensor in kept and old.record.always and old.record.applies_to(name)
-            should = config.record.always and config.record.applies_to(name)
-            if should and not did:
+            did, should = (settings.always and settings.applies_to(name) for settings in (old, new))
+            goes_on = recording.get(name, should) if should == did else should
+            if sensor.recorder and not (goes_on and new.folder == old.folder):
+                finished.append(sensor.recorder)
+                sensor.recorder = None
+            if goes_on:
                 self.record(sensor)
-            elif did and not should:
-                finished.append(sensor.stop_recording())
-        await asyncio.gather(*finished)
+        await asyncio.gather(*(asyncio.to_thread(recorder.close) for recorder in finished))
 
     def _wanted(self, config: Config) -> Iterator[_Wanted]:
         """The parts of a configuration, in the order to start them."""

@@ -17,6 +17,7 @@ REPEATS = 3  # of one message, before it is held back
 QUIET_FOR = 600.0
 MAX_MESSAGES = 512  # different ones in that time
 _MAX_LINES = 1000
+EVERY_TIME = "every_time"  # marks a record that somebody is waiting for
 
 
 class Printer:
@@ -53,6 +54,8 @@ class QuietRepeats(logging.Filter):
         self._seen: dict[str, tuple[float, int]] = {}
 
     def filter(self, record: logging.LogRecord) -> bool:
+        if getattr(record, EVERY_TIME, False):
+            return True
         now, text = time.monotonic(), record.getMessage()
         subject, _, detail = text.partition(": ")
         key = subject + re.sub(r"\d+", "", detail)  # a changing count does not make it news
@@ -65,6 +68,8 @@ class QuietRepeats(logging.Filter):
             if count > REPEATS:
                 record.msg, record.args = f"{text} (and {count - REPEATS} more times before)", ()
             since, count = now, 0
+        if count == REPEATS - 1:  # lest the log seem to end on the present state
+            record.msg, record.args = f"{text} (not logged again for a while; see `segd status`)", ()
         self._seen[key] = (since, count + 1)
         return count < REPEATS
 

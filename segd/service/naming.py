@@ -1,6 +1,8 @@
 """The control commands for gestures and motifs."""
 
 import asyncio
+import math
+import time
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, TypeVar
@@ -45,16 +47,16 @@ class Teach(Command):
         sensor = next((s for s in sensors if s.status.state == "streaming"), sensors[0])
         if sensor.status.state != "streaming":
             raise SegdError(f"{sensor.name} is not streaming: {sensor.status.reason or 'wait for it'}")
-        if sensor.name in daemon.router.in_lesson:
+        if daemon.router.lesson_ends.get(sensor.name) == math.inf:
             raise SegdError(f"{sensor.name} is being taught; wait for that to end")
-        daemon.router.in_lesson.add(sensor.name)
+        daemon.router.lesson_ends[sensor.name] = math.inf
         try:
             await asyncio.sleep(self.countdown)
             block = await self._capture(sensor)
             example = await asyncio.to_thread(lambda: trim(frames_of(block, RATE).values, "the example"))
             library = await daemon.edit_library(lambda old: old.with_example(self.name, example))
         finally:
-            daemon.router.in_lesson.discard(sensor.name)
+            daemon.router.lesson_ends[sensor.name] = time.monotonic()
         warnings = await asyncio.to_thread(confusions, library, self.name)
         taught = (
             f"taught {self.name!r}, example {len(library.gestures[self.name])} ({len(example) / RATE:.1f} s)"

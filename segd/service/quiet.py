@@ -12,6 +12,7 @@ from segd.config import ControlSettings
 from segd.errors import SegdError
 from segd.service.daemon import Daemon
 from segd.service.instance import is_running
+from segd.service.preflight import own_broker, started
 from segd.service.run import run_loop
 
 _CONNECTING = 15.0
@@ -26,33 +27,38 @@ def reachable_daemon(path: Path, library: Path | None = None) -> Iterator[None]:
         yield
         return
     daemon = Daemon(path)
+    broker = own_broker(daemon.config)
     silence = {"osc": (), "mqtt": None, "cues": (), "console": None, "control": ControlSettings()}
     record = daemon.config.record.model_copy(update={"always": False})
     daemon.config = daemon.config.model_copy(update={**silence, "record": record})
     if library:
         daemon.config = daemon.config.with_section("gestures", {"library": library})
-    started: Future[None] = Future()
+    ready: Future[None] = Future()
     stop = threading.Event()
-    thread = threading.Thread(target=lambda: run_loop(_serve(daemon, started, stop)), daemon=True)
+    thread = threading.Thread(target=lambda: run_loop(_serve(daemon, broker, ready, stop)), daemon=True)
     thread.start()
     try:
-        started.result()
+        ready.result()
         yield
     finally:
         stop.set()
         thread.join(5)
 
 
-async def _serve(daemon: Daemon, started: "Future[None]", stop: threading.Event) -> None:
+async def _serve(
+    daemon: Daemon,
+    broker: contextlib.AbstractAsyncContextManager[None],
+    ready: "Future[None]",
+    stop: threading.Event,
+) -> None:
     try:
-        await daemon.start()
+        async with broker, started(daemon):
+            deadline = time.monotonic() + _CONNECTING
+            while not stop.is_set():
+                settled = all(sensor.status.state != "connecting" for sensor in daemon.sensors.values())
+                if not ready.done() and (settled or time.monotonic() > deadline):
+                    ready.set_result(None)
+                await asyncio.sleep(0.05)
     except Exception as error:
-        started.set_exception(error)
-        return
-    deadline = time.monotonic() + _CONNECTING
-    while not stop.is_set():
-        settled = all(sensor.status.state != "connecting" for sensor in daemon.sensors.values())
-        if not started.done() and (settled or time.monotonic() > deadline):
-            started.set_result(None)
-        await asyncio.sleep(0.05)
-    await daemon.stop()
+        if not ready.done():
+            ready.set_exception(error)

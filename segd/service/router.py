@@ -1,11 +1,12 @@
 """From events to outputs, through the mutes and the cues."""
 
 import logging
+import math
 import time
 from collections.abc import Callable, Iterable
 
 from segd.errors import explain
-from segd.events import Event, Reading, Status
+from segd.events import Event, Reading, State, Status
 from segd.outputs.base import Output
 from segd.outputs.cues import CueList, MqttMessage, OscMessage
 from segd.outputs.mqtt import MqttOutput
@@ -20,10 +21,11 @@ class Router:
         self.cues = CueList()
         self.muted = False
         self.muted_sensors: set[str] = set()
-        self.in_lesson: set[str] = set()
+        self.lesson_ends: dict[str, float] = {}  # on `time.monotonic`; infinite while one goes on
         self.last_events: dict[str, Event] = {}
         # These see every event, and whether it was muted.
         self.observers: list[Callable[[Event, bool], None]] = []
+        self._states: dict[str, State] = {}
 
     def is_muted(self, sensor: str) -> bool:
         return self.muted or sensor in self.muted_sensors
@@ -48,9 +50,14 @@ class Router:
                     output.cue(message)
 
     def _route(self, event: Event) -> None:
-        muted = self.is_muted(event.sensor) or event.sensor in self.in_lesson
-        if not muted:
-            self.send(self.cues.fire(event, time.monotonic()))
+        now = time.monotonic()
+        # An example is recognised some time after it is made, when the lesson may be over.
+        in_lesson = now - event.lag < self.lesson_ends.get(event.sensor, -math.inf)
+        muted, is_news = in_lesson or self.is_muted(event.sensor), True
+        if isinstance(event, Status):
+            is_news, self._states[event.sensor] = self._states.get(event.sensor) != event.state, event.state
+        if is_news and not muted:
+            self.send(self.cues.fire(event, now))
         if not muted or isinstance(event, Status):
             self.emit(event)
         if not isinstance(event, Reading | Status):

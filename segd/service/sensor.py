@@ -14,7 +14,7 @@ from segd.errors import SegdError, explain
 from segd.events import Event, State, Status
 from segd.pipeline import Pipeline, Stages
 from segd.recordings.writer import Recorder
-from segd.samples import MAX_G, MIN_RATE, Vector
+from segd.samples import MAX_G, MAX_RATE, MIN_RATE, Vector
 from segd.service.attempt import Attempt, Runner
 from segd.service.sleep import SleepWatch
 from segd.tasks import cancel
@@ -98,6 +98,8 @@ class Sensor:
 
     def warnings(self) -> list[str]:
         warnings = []
+        if self.rate and self.clock.overrun:
+            warnings.append(f"sends over {MAX_RATE:g} samples a second; lower that, or give its true rate")
         if self.rate and self.clock.meter.span > 3:
             if self.driver.rate and self.rate > 1.25 * self.driver.rate:
                 warnings.append(f"sends far more than {self.driver.rate:g} samples a second; check rate")

@@ -69,6 +69,11 @@ class SampleClock:
         """The last samples came too late to fire anything."""
         return self._device.stale
 
+    @property
+    def overrun(self) -> bool:
+        """Samples with no clock and no stated rate come faster than they can be stamped."""
+        return bool(self._period) and not self.rate and self.meter.rate > 1.1 * MAX_RATE
+
     def interrupt(self) -> None:
         """Make the next samples start afresh, however soon they come."""
         self._continuing = False

@@ -32,7 +32,8 @@ def fired(cue_list, event=BOUNDARY, now=0.0):
         (WAVE, "gesture", "wave", "punch"),
         (WAVE, "min_strength", 0.7, 0.9),
         (SPIN, "motif", 3, 2),
-        (SPIN, "motif", "spin", "3"),
+        (SPIN, "motif", "spin", "sway"),
+        (SPIN, "corrected", False, True),
         (SPIN, "new", False, True),
         (Activity("hand", 1.0, 2.0, "walk", 0.9), "activity", "walk", "run"),
         (Button("hand", 1.0, 1.0, "a", True), "button", "A", "b"),
@@ -82,3 +83,17 @@ def test_steps_go_on_through_a_reload(loop, expected):
         cue = CueList(cue.cues, before=cue)
         sent += [message.address for message in fired(cue)]
     assert sent == expected
+
+
+def test_an_edited_list_keeps_its_place_by_name_or_by_steps():
+    def steps(*numbers):
+        return [{"osc": {"address": f"/{n}"}} for n in numbers]
+
+    old = cues(on="boundary", name="scenes", steps=steps(1, 2, 3))
+    fired(old)
+    edits = [
+        cues(on="boundary", name="scenes", steps=steps(1, 9, 3)),
+        cues(on="boundary", cooldown=1, steps=steps(1, 2, 3)),
+        cues(on="boundary", steps=steps(4, 5, 6)),
+    ]
+    assert [CueList(edit.cues, before=old).next_step(0) for edit in edits] == [2, 2, 1]

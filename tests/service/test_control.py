@@ -91,6 +91,56 @@ def test_a_reload_keeps_unchanged_sensors_and_a_bad_one_is_refused(tmp_path, pat
         assert patch.on("/segd/kept/status") == [["connecting"], ["streaming"]]
 
 
+def test_save_writes_only_what_was_set(tmp_path):
+    with Running(tmp_path, dancer_table() + "[detectors.main]\nmax_lag = 2.0\n") as daemon:
+        with pytest.raises(SegdError, match="cannot be true"):
+            daemon.command("set", "sensitivity", True)
+        daemon.command("set", "sensitivity", 0.8)
+        assert daemon.command("status")["unsaved"]
+        daemon.config.write_text(dancer_table() + "[detectors.main]\nmax_lag = 1.0\n")
+        daemon.command("save")
+        assert not daemon.command("status")["unsaved"]
+        saved = load_config(daemon.config).first_detector
+        assert (saved.sensitivity, saved.max_lag) == (0.8, 1.0)
+
+
+def test_a_list_is_sent_to_a_step_and_a_button_acts_on_the_press_alone(tmp_path, patch):
+    port = free_port(socket.SOCK_DGRAM)
+    cue = '[[cues]]\nname = "scenes"\non = "button"\n'
+    cue += 'steps = [{osc = {address = "/1"}}, {osc = {address = "/2"}}]\n'
+    with Running(
+        tmp_path, dancer_table() + osc_table(patch) + cue + f"[control]\nosc_port = {port}"
+    ) as daemon:
+        with pytest.raises(SegdError, match="give 1 to 2"):
+            daemon.command("go_to_step", "scenes", 3)
+        send_osc(port, "/segd/control/mute", 1.0)
+        send_osc(port, "/segd/control/unmute", 0.0)
+        send_osc(port, "/segd/control/go_to_step", "scenes", 2.0)
+        wait_for(lambda: daemon.command("status")["next_steps"] == {"scenes": 2})
+        assert daemon.command("status")["muted"]
+        daemon.command("test", "scenes")
+        assert wait_for(lambda: patch.on("/2")) == [[]]
+
+
+def test_recording_outlives_a_reload_and_a_deleted_file_and_says_why_it_cannot_start(tmp_path):
+    def takes():
+        return list((tmp_path / "recordings").glob("*.csv"))
+
+    (tmp_path / "recordings").touch()
+    with Running(tmp_path, dancer_table()) as daemon:
+        for verb in ("start_recording", "stop_recording"):
+            with pytest.raises(SegdError, match="cannot record"):
+                daemon.command(verb)
+        (tmp_path / "recordings").unlink()
+        assert daemon.command("start_recording")["message"] == f"recording {takes()[0].name}"
+        takes()[0].unlink()
+        wait_for(takes)
+        daemon.config.write_text(dancer_table(speed=2))
+        daemon.command("reload")
+        wait_for(lambda: len(takes()) == 2)
+        assert daemon.sensor("dancer")["recording"]
+
+
 def test_motifs_are_named_kept_and_reset(tmp_path, patch):
     def motifs():
         return daemon.command("repertoire")["motifs"]["dancer"]

@@ -11,17 +11,17 @@ export const settingTitle = (key) => key[0].toUpperCase() + key.slice(1).replace
 
 export async function set(detector, key, value) {
   const reply = await command("set", { key, value, detector });
-  if (reply.ok) $("unsaved").hidden = false;
-  else tell(reply);
+  if (!reply.ok) tell(reply);
   return reply.ok;
 }
 
 export async function save() {
-  if (tell(await command("save")).ok) $("unsaved").hidden = true;
+  tell(await command("save"));
 }
 
 function show() {
-  const { detectors } = latest.status;
+  const { detectors, unsaved } = latest.status;
+  $("unsaved").hidden = !unsaved;
   setOptions($("detector"), Object.keys(detectors));
   $("detector").hidden = Object.keys(detectors).length < 2;
   const detector = $("detector").value;
