@@ -3,8 +3,9 @@
 import json
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
+from segd.fields import labelled_numbers, leaves
 from segd.samples import Vector
 
 from . import Decoded
@@ -12,15 +13,11 @@ from .columns import Column, DeviceClock, TimeUnit, axes_by_behaviour, axes_by_n
 
 MAX_LINE = 4096
 MAX_FIELDS = 256
-MAX_DEPTH = 6
 # This many rows in a row with a new number of values are a new layout. Fewer are broken lines.
 ROWS_TO_SWITCH = 3
+# This many rows in a row with the same decimal places show that the sender fixes them.
+ROWS_TO_HABIT = 50
 
-LABELLED = re.compile(
-    r"""(?<![\w.])([a-z_][\w.]*)["']?\s*[:=]\s*"""
-    r"([-+]?(?>\d+\.?\d*|\.\d+|nan|inf)(?>e[-+]?\d+)?)(?![-+.])",
-    re.IGNORECASE,
-)
 _read_json = json.JSONDecoder(parse_int=float).decode
 
 
@@ -58,6 +55,7 @@ class TextDecoder:
         self._header: tuple[int, tuple[int, ...]] = (0, ())
         self._waiting: list[list[float]] = []
         self._previous_width = 0
+        self._places, self._habit = (0, 0), 0
         self._values: list[Vector] = []
         self._times: list[float] = []
         self._skipped = 0
@@ -95,7 +93,17 @@ class TextDecoder:
             if not (self._labelled(line) or self._tagged(fields) or self._heading(line)):
                 self._skip(line)
         else:
-            self._unnamed(row)
+            if fields and self._is_cut(fields):
+                self._skip(line)
+            else:
+                self._unnamed(row)
+
+    def _is_cut(self, fields: list[str]) -> bool:
+        """A line that lost its start or its end still reads as numbers: 0.0312 as 12, or 0.98 as 0."""
+        (first, last), habit = self._places, self._habit
+        places = len(fields[0].partition(".")[2]), len(fields[-1].partition(".")[2])
+        self._places, self._habit = places, habit + 1 if places == self._places else 0
+        return habit >= ROWS_TO_HABIT and (places[0] < first or places[1] < last)
 
     def _document(self, document: object) -> None:
         samples = [document]
@@ -104,19 +112,12 @@ class TextDecoder:
         for sample in samples:
             if isinstance(sample, list) and all(isinstance(value, float) for value in sample):
                 self._unnamed(sample)
-            elif not self._named(fields := dict(_flatten(sample))):
+            elif not self._named(fields := _numbers_in(sample)):
                 self._skip("JSON with " + (", ".join(fields) or "no numbers"))
 
     def _labelled(self, line: str) -> bool:
-        cut_short = line[0] == "{" and line[-1] != "}"  # perhaps in the middle of a number
-        if cut_short or not (first := LABELLED.search(line)):
-            return False
-        # Some sketches print `Acceleration X: ...` and `Rotation X: ...` on alternate lines.
-        title = ".".join([*re.findall(r"[^\W\d]+", line[: first.start()]), ""])
-        fields: dict[str, float] = {}
-        for label, number in LABELLED.findall(line):
-            fields.setdefault(title + label, float(number))
-        return self._named(fields)
+        fields = {name: float(number) for name, number in labelled_numbers(line).items()}
+        return bool(fields) and self._named(fields)
 
     def _tagged(self, fields: list[str]) -> bool:
         """Read a line with words among its values, such as `ACC,0,0,1`, if the columns are numbered."""
@@ -211,7 +212,7 @@ def _split(line: str) -> list[str]:
     return line.replace(",", " ").split()
 
 
-def _number(field: str) -> float:
+def _number(field: str | float) -> float:
     try:
         return float(field)
     except ValueError:
@@ -222,13 +223,9 @@ def _show(row: Sequence[float]) -> str:
     return ",".join(f"{value:g}" for value in row[:10])
 
 
-def _flatten(node: object, path: str = "", depth: int = 0) -> Iterator[tuple[str, float]]:
-    """Name each number by its path, as in `acc.x`. A list of three is x, y and z."""
-    if isinstance(node, float):
-        yield path, node
-    elif isinstance(node, str) and not math.isnan(number := _number(node)):
-        yield path, number
-    elif isinstance(node, dict | list) and depth < MAX_DEPTH and len(path) < 200:
-        keys = node if isinstance(node, dict) else "xyz" if len(node) == 3 else range(1, len(node) + 1)
-        for key, child in zip(keys, node.values() if isinstance(node, dict) else node, strict=True):
-            yield from _flatten(child, f"{path}.{key}" if path else str(key), depth + 1)
+def _numbers_in(document: object) -> dict[str, float]:
+    return {
+        path: number
+        for path, leaf in leaves(document)
+        if not math.isnan(number := _number(leaf)) or isinstance(leaf, float)
+    }

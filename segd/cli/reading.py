@@ -25,7 +25,7 @@ _OPTIONS = {
     "scale": ("N|X,Y,Z", "For raw counts: (count - zero) × scale is in g, or in --unit."),
     "columns": ("X,Y,Z", "The acceleration's columns: names, or numbers from 1."),
     "time_column": ("COLUMN", "The time's column: a name, or a number from 1."),
-    "time_unit": ("s|ms|us|ns|days", "The unit of the time column."),
+    "time_unit": ("s|ms|us|ns|min|days", "The unit of the time column."),
 }
 
 

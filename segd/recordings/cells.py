@@ -19,7 +19,7 @@ COMMENT_MARKS = ("#", "//", "%")
 # A unit in brackets belongs to the name before it.
 _SPACED_CELL = re.compile(r'"[^"]*"|\S+(?: [(\[]\S+)?')
 # What the Arduino serial monitor puts between its time stamp and the line.
-_ARROW = " -> "
+ARROW = " -> "
 _SPREADSHEET_ERROR = re.compile(r"#(N/[AV]|[A-Z/0]+[!?])")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,'’ \xa0\u202f])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
@@ -32,19 +32,22 @@ def is_comment(line: str) -> bool:
 
 
 def split(line: str, separator: str) -> list[str]:
-    line = line.replace(_ARROW, separator, 1)
+    line = line.replace(ARROW, separator, 1)
     if separator == " ":
         return [cell.strip('"') for cell in _SPACED_CELL.findall(line)]
     if '"' not in line:
         return line.split(separator)
     # One line at a time, so that a stray quote cannot swallow the rows after it.
-    return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    # A spreadsheet that expected another separator saves each whole row as one quoted cell.
+    wrapped = len(cells) == 1 and separator in cells[0] and line.rstrip().endswith('"')
+    return split(cells[0], separator) if wrapped else cells
 
 
 def split_all(lines: Sequence[str], separator: str) -> list[list[str]]:
     """`split` each line, quickly where none needs care."""
     text = "".join(lines)
-    if any(mark in text for mark in ('"', _ARROW, " (", " [")):
+    if any(mark in text for mark in ('"', ARROW, " (", " [")):
         return [split(line, separator) for line in lines]
     return [line.split(None if separator == " " else separator) for line in lines]
 

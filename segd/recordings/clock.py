@@ -17,7 +17,14 @@ from segd.recordings.preamble import stated_rate
 from segd.recordings.table import Table
 from segd.samples import MAX_GAP, MAX_RATE, MIN_RATE, Array
 
-PER_SECOND: dict[TimeUnit, float] = {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9, "days": 1 / 86_400}
+PER_SECOND: dict[TimeUnit, float] = {
+    "s": 1,
+    "ms": 1e3,
+    "us": 1e6,
+    "ns": 1e9,
+    "min": 1 / 60,
+    "days": 1 / 86_400,
+}
 # The years 2008 to 2039, in seconds since 1970 and in a spreadsheet's days since 1900.
 _EPOCH = (1.2e9, 2.2e9)
 _SERIAL_DAYS = (39_000, 51_000)
@@ -184,6 +191,7 @@ def _with_inferred_unit(times: Array, column: int, name: str, stated: float | No
     cure = f"give {option('time_unit')} or --rate"
     first = float(times[0])
     paces = {unit: pace_of(times / per_second) for unit, per_second in PER_SECOND.items()}
+    del paces["min"]  # too near to seconds to be told from them, and too rare
     if not _SERIAL_DAYS[0] < first < _SERIAL_DAYS[1]:
         del paces["days"]
     for unit, pace in paces.items():

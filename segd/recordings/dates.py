@@ -5,7 +5,8 @@ import re
 from datetime import datetime
 
 _SECOND = 10**9
-_DAY = 86_400 * _SECOND
+_HOUR = 3600 * _SECOND
+_DAY = 24 * _HOUR
 
 _STAMP = re.compile(
     r"""(?:(?P<date>\S.{4,30}?)(?:T|_|,?\s+))??
@@ -30,7 +31,7 @@ class Stamps:
     def __init__(self) -> None:
         self._date: str | None = None
         self._readings: dict[str, int] = {}
-        self._days = 0
+        self._offset = 0
         self._first: int | None = None
         self._last = 0
 
@@ -41,9 +42,10 @@ class Stamps:
             return None
         clock = _since_midnight(stamp)
         if not stamp["date"] and self._first is not None:
-            self._days += round((self._last - clock) / _DAY)  # past midnight
+            turn = _DAY if stamp["hour"] else _HOUR  # a spreadsheet shows mm:ss.0, and saves just that
+            self._offset += round((self._last - clock) / turn) * turn
         self._last = clock
-        now = self._days * _DAY + clock
+        now = self._offset + clock
         if self._first is None:
             self._first = now
         return (now - self._first) / _SECOND
@@ -54,7 +56,7 @@ class Stamps:
             if not readings:
                 return False
             steps = [day - self._readings[form] for form, day in readings.items() if form in self._readings]
-            self._days += min(steps, key=abs, default=0)
+            self._offset += min(steps, key=abs, default=0) * _DAY
             self._date, self._readings = date, readings
         return True
 

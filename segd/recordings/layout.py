@@ -3,7 +3,7 @@
 import contextlib
 import itertools
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +11,7 @@ import numpy as np
 from segd.errors import SegdError
 from segd.recordings.axes import Axes, find_axes, refuse_interleaved, values_of
 from segd.recordings.clock import Clock, find_clock, find_time_column, pace_of
+from segd.recordings.keyed import Keys, find_keys
 from segd.recordings.lines import file_format, read_chunks
 from segd.recordings.names import Quantity, axis_of
 from segd.recordings.native import is_native
@@ -27,6 +28,7 @@ LOOK_LINES = 6000
 class Layout:
     format: str  # a text encoding, or the name of a binary format
     native: bool  # written by segd's recorder
+    keys: Keys | None  # where each line names its values
     shape: Shape
     labels: tuple[Column, ...]  # each column's name, or number from 1
     axes: Axes
@@ -50,7 +52,8 @@ def find_layout(path: Path, options: ReadOptions) -> Layout:
 
 
 def _decide(path: Path, form: str, native: bool, lines: list[str], options: ReadOptions) -> Layout:
-    table = find_table(lines, trust_header=not options.columns)
+    keys = find_keys(lines)
+    table = find_table(keys.table(lines) if keys else lines, trust_header=not options.columns)
     if table.misfits > len(table.columns[0]):
         raise SegdError("most of its rows cannot be read; export it again as CSV")
     time_column = find_time_column(table, options)
@@ -72,7 +75,8 @@ def _decide(path: Path, form: str, native: bool, lines: list[str], options: Read
         raw = values_of(table, axes.acceleration)
         scaling = find_scaling(raw, clock.rate, names, table.preamble, options, plain=plain)
     labels = tuple(map(table.label, range(table.shape.width)))
-    return Layout(form, native, table.shape, labels, axes, clock, scaling, stated_rate(table.preamble))
+    shape = replace(table.shape, first_line=keys.first_line) if keys else table.shape
+    return Layout(form, native, keys, shape, labels, axes, clock, scaling, stated_rate(table.preamble))
 
 
 def _native_clock(table: Table) -> Clock:

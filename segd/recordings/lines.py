@@ -13,8 +13,8 @@ from segd.recordings import witmotion
 
 MAX_LINE = 16_384
 CHUNK = 1 << 17
-# Stands in for a line that is too long, so that it is counted like any other broken row.
-_TOO_LONG = "?"
+# Stands in for a line that cannot be used, so that it is counted like any other broken row.
+BROKEN = "?"
 # What joined files, loggers that lost power and DOS leave in text.
 _LITTER = "\ufeff\0\x1a"
 _NOT_TEXT = {
@@ -72,9 +72,9 @@ def _split(pieces: Iterator[str]) -> Iterator[tuple[list[str], str]]:
             piece = piece.replace(litter, "")
         *lines, rest = (rest + piece).split("\n")
         rest = rest[: MAX_LINE + 1]
-        yield [line if len(line) <= MAX_LINE else _TOO_LONG for line in lines], ""
+        yield [line if len(line) <= MAX_LINE else BROKEN for line in lines], ""
     if rest.strip():
-        yield [], rest if len(rest) <= MAX_LINE else _TOO_LONG
+        yield [], rest if len(rest) <= MAX_LINE else BROKEN
 
 
 def _cannot_read(path: Path, error: OSError) -> SegdError:

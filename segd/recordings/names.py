@@ -37,6 +37,7 @@ _TIME_UNITS: dict[TimeUnit, str] = {
     "us": r"[uμ]s|[uμ]secs?|micros?|microseconds?",
     "ms": r"ms|msecs?|millis?|milliseconds?",
     "s": r"s|secs?|seconds?",
+    "min": r"mins?|minutes?",
     "days": r"days",
 }
 _ACCELERATION = r"acc|acel|beschl|versnel|ускор|加速|가속|\b(a|xl|gf|g force)\b"

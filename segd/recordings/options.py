@@ -7,7 +7,7 @@ from pydantic import Field, field_validator
 from segd.samples import MAX_RATE, MIN_RATE, Unit, Vector
 from segd.settings import Settings
 
-TimeUnit = Literal["s", "ms", "us", "ns", "days"]
+TimeUnit = Literal["s", "ms", "us", "ns", "min", "days"]
 Column = int | str
 
 
@@ -40,7 +40,9 @@ class ReadOptions(Settings):
         except (TypeError, ValueError):
             numbers = ()
         if len(numbers) not in (1, 3):
-            raise ValueError(f"give one number, or three for x, y and z, not {given!r:.60}")
+            raise ValueError(
+                f"give one number, or three for x, y and z, with decimal points; not {given!r:.60}"
+            )
         return numbers if len(numbers) == 3 else numbers[0]
 
     @field_validator("scale")

@@ -43,7 +43,10 @@ class Recording:
         above = self.layout.shape.first_line
         for chunk in read_chunks(self.path, self.layout.format):
             lines, above = chunk.lines[above:], max(0, above - len(chunk.lines))
-            for block in parser.blocks(lines or parser.if_whole(chunk.unfinished)):
+            unfinished = chunk.unfinished
+            if keys := self.layout.keys:
+                lines, unfinished = list(map(keys.row, lines)), keys.row(unfinished)
+            for block in parser.blocks(lines or parser.if_whole(unfinished)):
                 self.skipped = parser.skipped
                 yield block
             self.skipped = parser.skipped

@@ -102,6 +102,8 @@ class Recorder:
             cause = getattr(error, "strerror", None) or explain(error)
             taken = isinstance(error, FileExistsError) and error.filename == str(self.path)
             cure = "choose another name" if taken else "free some space or choose another folder"
+            if isinstance(error, FileExistsError | NotADirectoryError) and not taken:
+                cause, cure = "a file has its folder's name", "rename that or choose another folder"
             self.error = f"cannot record to {self.path}: {cause}; {cure}"
         else:
             self.error = None

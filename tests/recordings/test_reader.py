@@ -1,5 +1,6 @@
 import contextlib
 import gzip
+import json
 import struct
 import tracemalloc
 from datetime import datetime, timedelta
@@ -69,6 +70,23 @@ SAME_AS_CLEAN = {
     "trailing separator": CLEAN.replace("\n", ",\n"),
     "commented header": "# made by numpy\n# " + CLEAN,
     "numbers in the preamble": "Title\nOffsets,0.1,0.2,0.3\n\n" + CLEAN,
+    "whole rows quoted": "".join(f'"{line}"\n' for line in CLEAN.splitlines()),
+    "named values": table("Ready", lambda t, x, y, z: f"x:{x} y:{y} z:{z} ms:{round(t * 1000)}"),
+    "named values in turn": table(
+        "Sample rate: 50 Hz",
+        lambda t, x, y, z: f"Rotation X: 9, Y: 0, Z: 1\nAcceleration X: {x}, Y: {y}, Z: {z}",
+    ),
+    "named values, stamped": table(
+        "", lambda t, x, y, z: f"{START + timedelta(seconds=t):%H:%M:%S.%f} -> x={x}\ty={y}\tz={z}"
+    ),
+    "json lines": table(
+        "",
+        lambda t, *xyz: json.dumps(
+            {"time": 1667508272884942801 + round(t * 1e9), "gyro": [9, 0, 1], "acc": xyz}
+        ),
+    ),
+    "minutes": table("Time (min),x,y,z", lambda t, *xyz: plain(t / 60, *xyz)),
+    "minutes and seconds past the hour": dated("%M:%S.%f"),
     "no header": table("", plain),
     "no header, a counter": table("", lambda t, *xyz: f"{round(t * 50)},{plain(t, *xyz)}"),
     "no header, gyroscope first": table("", lambda t, x, y, z: f"{t},{90 * x},{70 * y},{50 * x},{x},{y},{z}"),
@@ -148,6 +166,15 @@ REFUSED = {
         "2,3,4 or 5,6,7",
     ),
     "sensors in turn": (table("kind,t,x,y,z", lambda *r: f"ACC,{plain(*r)}\nGYR,{plain(*r)}"), "several"),
+    "json sensors in turn": (
+        table(
+            "",
+            lambda *r: "\n".join(
+                json.dumps(dict(zip("ktxyz", (k, *r), strict=True))) for k in ("acc", "gyr")
+            ),
+        ),
+        "several",
+    ),
     "commas for both": (CLEAN.replace(".", ","), "semicolons"),
     "mostly broken": (CLEAN + "no,t,a,sample\n" * 300, "cannot be read"),
     "a later version": ("# segd recording 2\n" + CLEAN, "version 2"),

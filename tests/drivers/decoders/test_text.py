@@ -164,3 +164,10 @@ def test_any_bytes_give_the_same_however_they_are_cut(data, cuts, settings):
 @given(noise, cuts, st.sampled_from([b"4,5,6\n", b"x:4 y:5 z:6\n", b'{"x":4,"y":5,"z":6}\n']))
 def test_it_finds_its_way_back(data, cuts, line):
     assert decode(TextDecoder(), data + line * 6, cuts).values[-3:] == [(4, 5, 6)] * 3
+
+
+@pytest.mark.parametrize("cut", [b"12,0.0010,1.0001\n", b"0.0312,0.0010,1\n"])
+def test_a_line_that_lost_one_end_is_skipped(cut):
+    whole = b"0.0312,0.0010,1.0001\n" * 60
+    decoded = TextDecoder().feed(whole + cut + whole)
+    assert (set(decoded.values), len(decoded.values), decoded.skipped) == ({(0.0312, 0.001, 1.0001)}, 120, 1)
