@@ -3,6 +3,7 @@
 import asyncio
 import hashlib
 import importlib
+import logging
 import socket
 import time
 from collections.abc import Callable, Iterator, Mapping
@@ -19,12 +20,15 @@ from segd.outputs.osc import OscOutput
 from segd.recognize.library import Library
 from segd.recordings.writer import Recorder
 from segd.service.control import Control, OscControl
+from segd.service.doubts import doubts
 from segd.service.instance import Instance, instance_id
 from segd.service.notify import notify, notify_reloading
 from segd.service.preflight import load_with_sensors
 from segd.service.recognition import Recognition
 from segd.service.router import Router
 from segd.service.sensor import Sensor
+
+log = logging.getLogger(__name__)
 
 DEFAULT_LIBRARY = "default"
 
@@ -57,6 +61,7 @@ class Daemon:
 
     async def start(self) -> None:
         try:
+            _log_doubts(self.config)
             async with self.changing:
                 await self._become(self.config, recording={})
         except BaseException:
@@ -207,9 +212,15 @@ def _libraries(config: Config) -> dict[str, Path]:
     return {DEFAULT_LIBRARY: config.gesture_settings.library, **config.gesture_settings.libraries}
 
 
+def _log_doubts(config: Config) -> None:
+    for where, doubt in doubts(config):
+        log.warning("%s: %s", where, doubt)
+
+
 def _prepare(path: Path) -> Config:
     """Read a configuration and import what it needs, which on the loop would hold up cues."""
     config = load_with_sensors(path)
+    _log_doubts(config)
     needs = {
         "aiomqtt": config.mqtt,
         "segd.outputs.broker": config.mqtt and config.mqtt.embedded,

@@ -16,6 +16,7 @@ from segd.events import Boundary
 from segd.outputs.mqtt import MqttSettings
 from segd.outputs.osc import OscOutput, OscSettings
 from segd.samples import MAX_RATE, Vector
+from segd.service.doubts import doubts
 from segd.service.findings import Finding, Vitals, judge_sensor
 from segd.service.instance import send, state_folder
 from segd.service.preflight import own_broker, room_in, started
@@ -25,6 +26,7 @@ MEASURE = 3.5  # seconds; a Sensor warns of its rate and loss only after 3
 LITTLE_ROOM = 500e6  # bytes
 _ECHO = 0.2  # seconds for a closed port to say so
 _POLL = 0.1
+_BACKLOG = 0.3
 _STILL = 0.1  # the most that a sensor at rest strays from its usual reading, as a share of it
 
 Look = Callable[[], Awaitable[dict[str, Vitals]]]
@@ -32,7 +34,7 @@ Look = Callable[[], Awaitable[dict[str, Vitals]]]
 
 async def examine(config: Config, wait: float, send_test: bool) -> AsyncIterator[Finding]:
     """Open the sensors and outputs as the daemon would, and report on each."""
-    for finding in (*_folders(config), *_ports(config)):
+    for finding in (*_names(config), *_folders(config), *_ports(config)):
         yield finding
     async with contextlib.AsyncExitStack() as stack:
         broker = config.mqtt
@@ -60,9 +62,11 @@ async def examine_running(path: Path, config: Config, wait: float, send_test: bo
         keys = ("state", "reason", "rate", "loss", "magnitude", "simulated", "warnings", "muted")
         return {name: Vitals(**{key: sensor[key] for key in keys}) for name, sensor in sensors.items()}
 
-    for finding in _folders(config):
+    for finding in (*_names(config), *_folders(config)):
         yield finding
-    vitals = await _observe(look, wait)
+    if await _await_samples(look, wait):
+        await asyncio.sleep(MEASURE)
+    vitals = await look()
     for name in sorted(vitals.keys() ^ config.sensors.keys()):
         yield Finding("fail", f"sensor {name}", "the file and the daemon differ; run `segd control reload`")
     for name in (name for name in config.sensors if name in vitals):
@@ -81,6 +85,10 @@ async def examine_running(path: Path, config: Config, wait: float, send_test: bo
         else:
             fine = Finding("ok", output["name"], "sent a test boundary" if send_test else "no fault reported")
             yield next((finding for finding in probed if finding.subject == output["name"]), fine)
+
+
+def _names(config: Config) -> Iterator[Finding]:
+    return (Finding("warn", *doubt) for doubt in doubts(config))
 
 
 def _folders(config: Config) -> Iterator[Finding]:
@@ -170,7 +178,13 @@ async def _sensors(config: Config, wait: float) -> list[Finding]:
                 watches[name] = _Watch(sensor)
             except SegdError as error:
                 refused[name] = Vitals("lost", str(error).removeprefix(f"sensors.{name}: "))
-        vitals = refused | await _observe(look, wait)
+        if await _await_samples(look, wait):
+            # What piled up before the port was opened comes in a rush, which is not the sensor's rate.
+            await asyncio.sleep(_BACKLOG)
+            for watch in watches.values():
+                watch.sensor.clock.meter.restart()
+            await asyncio.sleep(MEASURE)
+        vitals = refused | await look()
     finally:
         await asyncio.gather(*(watch.sensor.stop() for watch in watches.values()))
     return [
@@ -180,19 +194,14 @@ async def _sensors(config: Config, wait: float) -> list[Finding]:
     ]
 
 
-async def _observe(look: Look, wait: float) -> dict[str, Vitals]:
-    """Give every sensor time to send something, then measure them all together."""
+async def _await_samples(look: Look, wait: float) -> bool:
+    """Give every sensor time to send something, and say whether any did."""
     deadline = time.monotonic() + wait
     while True:
-        vitals = await look()
-        heard = [sensor.magnitude is not None for sensor in vitals.values()]
+        heard = [sensor.magnitude is not None for sensor in (await look()).values()]
         if all(heard) or time.monotonic() >= deadline:
-            break
+            return any(heard)
         await asyncio.sleep(_POLL)
-    if not any(heard):
-        return vitals
-    await asyncio.sleep(MEASURE)
-    return await look()
 
 
 def _test_event(config: Config) -> Boundary:

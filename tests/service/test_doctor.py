@@ -6,6 +6,8 @@ import socket
 import numpy as np
 import pytest
 
+from segd.recognize.library import Library
+from segd.recognize.repertoire import KeptMotifs
 from segd.service import doctor as checks
 from segd.service.findings import Vitals, judge_magnitude, judge_sensor
 from segd.sources import DriverSettings, ScaledSettings
@@ -50,6 +52,22 @@ def test_a_sound_rig_passes_and_hears_nothing(doctor, tmp_path, broker, patch):
     assert said(done, "ok", f"MQTT 127.0.0.1:{broker.port}") == "the broker lets segd in"
     assert (patch.messages, subscriber.messages) == ([], [("last", "")])
     assert not (tmp_path / "recordings").exists()
+
+
+def test_names_that_nothing_answers_to_are_pointed_out(doctor, tmp_path, patch):
+    Library().with_example("wave", np.zeros((10, 3))).store(tmp_path / "gestures")
+    KeptMotifs.update(tmp_path / "motifs.json", {"sensor": []})
+    cues = "".join(
+        f'[[cues]]\non = "{kind}"\n{kind} = "{name}"\nosc = {{ address = "/go" }}\n'
+        for kind, name in (("gesture", "wave"), ("gesture", "wvae"), ("motif", "storm"))
+    )
+    done = doctor(text := dancer_table() + osc_table(patch) + cues)
+    assert not said(done, "warn", "cues[1]")
+    assert "did you mean 'wave'?" in said(done, "warn", "cues[2]")
+    assert "name_motif" in said(done, "warn", "cues[3]")
+    assert "keep them again for 'dancer'" in said(done, "warn", "motifs")
+    with Running(tmp_path, text) as daemon:
+        assert "cues[2]: it cannot fire" in daemon.log
 
 
 def test_each_sensor_is_measured_and_each_fault_gets_its_cure(doctor, tmp_path, patch):

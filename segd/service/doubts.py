@@ -1,0 +1,48 @@
+"""Names that a configuration uses and its libraries lack. They may yet be taught, so none is an error."""
+
+from collections.abc import Iterator
+
+from segd.config import Config
+from segd.outputs.cues import Cue
+from segd.recognize.library import Library
+from segd.recognize.model import Model
+from segd.recognize.repertoire import KeptMotifs
+from segd.settings import nearest
+
+_CURES = {
+    "gesture": "teach it with `segd teach`",
+    "motif": "name it with `segd control name_motif`",
+    "activity": "train a model that has it",
+}
+
+
+def doubts(config: Config) -> Iterator[tuple[str, str]]:
+    """Each is a place in the configuration, and the cause and cure."""
+    kept = KeptMotifs.open(config.motifs.file).sensors
+    if kept and config.motifs.enabled and not kept.keys() & config.sensors.keys():
+        yield (
+            "motifs",
+            f"the kept motifs belong to {', '.join(map(repr, kept))}, which is no sensor here; "
+            f"keep them again for {next(iter(config.sensors))!r}",
+        )
+    known: dict[tuple[str, str | None], set[str]] = {}
+    for number, cue in enumerate(config.cues, 1):
+        name = getattr(cue, cue.on) if cue.on in _CURES else None
+        if not isinstance(name, str):
+            continue
+        if (cue.on, cue.sensor) not in known:
+            known[cue.on, cue.sensor] = _names_for(cue, config)
+        if name not in (names := known[cue.on, cue.sensor]):
+            cure = nearest(name, names) if names else _CURES[cue.on]
+            yield f"cues[{number}]", f"it cannot fire, as there is no {cue.on} {name!r}; {cure}"
+
+
+def _names_for(cue: Cue, config: Config) -> set[str]:
+    if cue.on == "gesture":
+        folders = (config.gesture_settings.library, *config.gesture_settings.libraries.values())
+        return {name for folder in folders for name in Library.open(folder).gestures}
+    if cue.on == "motif":
+        kept = KeptMotifs.open(config.motifs.file).sensors
+        sensors = [cue.sensor] if cue.sensor else config.sensors
+        return {motif.name for sensor in sensors for motif in kept.get(sensor, []) if motif.name}
+    return set(Model.load(config.activities.model).header.classes) if config.activities else set()
