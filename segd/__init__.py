@@ -15,7 +15,7 @@ __all__ = ["Event", "SegdError", "__version__", "create_pipeline"]
 
 
 def create_pipeline(
-    config: "str | PathLike[str] | Mapping[str, Any] | None" = None, sensor: str = "sensor"
+    config: "str | PathLike[str] | Mapping[str, Any] | None" = None, sensor: str | None = None
 ) -> "Pipeline":
     """Make the pipeline that the daemon would run for a sensor, from a configuration file or its tables.
 
@@ -30,4 +30,4 @@ def create_pipeline(
     from segd.config import load_config, parse_config
 
     loaded = load_config(Path(config)) if isinstance(config, str | PathLike) else parse_config(config or {})
-    return loaded.pipeline(sensor)
+    return loaded.pipeline(loaded.pick_sensor(sensor))

@@ -2,6 +2,7 @@
 
 import difflib
 import ipaddress
+import re
 import tomllib
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
@@ -162,6 +163,12 @@ class Config(Settings):
     def gesture_settings(self) -> GestureSettings:
         return self.gestures or GestureSettings()
 
+    def pick_sensor(self, name: str | None) -> str:
+        """The sensor that a recording stands for: by default, the first."""
+        if name and self.sensors and name not in self.sensors:
+            raise SegdError(f"unknown sensor {name!r}; {nearest(name, self.sensors)}")
+        return name or next(iter(self.sensors), "sensor")
+
     def recognizers(self, sensor: str) -> dict[str, RecognizerSettings]:
         """The settings of each recogniser that runs on a sensor, by its section."""
         sections = {name: section for name, section in self if isinstance(section, RecognizerSettings)}
@@ -226,6 +233,10 @@ def _with_files_beside(table: dict[str, Any]) -> dict[str, Any]:
 def _toml_advice(text: str, problem: str) -> str:
     if "\\" in problem or "hex" in problem:
         return "put a Windows path in single quotes, as in 'C:\\shows\\act1.csv'"
+    if "twice" in problem or "overwrite" in problem:
+        return "give each [section], and each key in it, only once"
+    if re.search(r"^\s*\w+\s*=\s*-?\d+,\d", text, re.MULTILINE):
+        return "write a decimal point, not a comma"
     if any(quote in text for quote in "“”„"):
         return 'use straight quotes ("), not curly ones'
     return 'each line should be a [section], key = "text" or key = 1.5'

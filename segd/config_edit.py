@@ -1,10 +1,13 @@
 """Writing detector settings into a configuration, keeping the user's comments and layout."""
 
+import contextlib
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
+from typing import Any
 
 import tomlkit
+from tomlkit.items import Item, Table
 
 from segd.config import load_config, parse_config
 from segd.detect.base import DetectorSettings
@@ -22,13 +25,32 @@ def with_detectors(text: str, detectors: Detectors) -> str:
         tables = document.setdefault("detectors")
         if name not in tables:
             tables[name] = {}
-        table = tables[name]
-        for key in [key for key in table if key not in wanted]:
-            del table[key]
-        for key, value in wanted.items():
-            if table.get(key) != value and (key in table or key in settings.model_fields_set):
-                table[key] = value
+        with _above_closing_comments(table := tables[name]):
+            for key in [key for key in table if key not in wanted]:
+                _comment_out(table, key)
+            for key, value in wanted.items():
+                if table.get(key) != value and (key in table or key in settings.model_fields_set):
+                    table[key] = value
     return tomlkit.dumps(document)
+
+
+@contextlib.contextmanager
+def _above_closing_comments(table: Any) -> Iterator[None]:
+    """Those may be a section that is switched off, which would take a new key when it is switched on."""
+    body = table.value.body if isinstance(table, Table) else []
+    last_key = max((at for at, (key, _) in enumerate(body, 1) if key is not None), default=0)
+    closing = body[last_key:]
+    del body[last_key:]
+    yield
+    body += closing
+
+
+def _comment_out(table: Any, key: str) -> None:
+    """Another method refuses this key, but its value and remark may be wanted again."""
+    item = table[key]
+    del table[key]
+    if isinstance(table, Table) and isinstance(item, Item) and "\n" not in item.as_string():
+        table.add(tomlkit.comment(f"{key} = {item.as_string()}  {item.trivia.comment}".rstrip()))
 
 
 def save_detectors(path: Path, detectors: Detectors, since: Detectors | None = None) -> None:

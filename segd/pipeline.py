@@ -76,9 +76,15 @@ class Pipeline:
         stamps = times.tolist() if isinstance(times, np.ndarray) else times
         rows = values.tolist() if isinstance(values, np.ndarray) else values
         events: list[Event] = []
-        for stamp, (x, y, z) in zip(stamps, rows, strict=True):
-            # Written so that NaN fails too.
-            sound = abs(stamp) < _MAX_STAMP and math.hypot(x, y, z) <= MAX_G
+        for stamp, row in zip(stamps, rows, strict=True):
+            try:
+                x, y, z = row
+                # Written so that NaN fails too.
+                sound = abs(stamp) < _MAX_STAMP and math.hypot(x, y, z) <= MAX_G
+            except (TypeError, ValueError):
+                raise SegdError(
+                    f"got {row!r:.60} at {stamp!r:.30}; give times in seconds, and rows of x, y and z in g"
+                ) from None
             before = self.timeline.now
             now = self.timeline.place(stamp) if sound else None
             if now is None:

@@ -44,6 +44,8 @@ class Settings(BaseModel):
 
 
 def _beside_configuration(path: Path, info: ValidationInfo) -> Path:
+    if re.search(r"[\x00-\x1f]", str(path)):  # in double quotes, \t and \n are not what they seem
+        raise ValueError(f"{str(path)!r} has a control character; put a Windows path in single quotes")
     folder: Path = (info.context or {}).get("folder", Path())
     return folder / path.expanduser()
 
@@ -108,6 +110,8 @@ def _describe(problem: Mapping[str, Any], where: str) -> str:
         text = str(problem["ctx"]["error"])
     elif problem["type"] in ("model_type", "dict_type"):
         text = "should be a table: a [section] with keys under it"
+    elif problem["type"] == "float_parsing" and re.fullmatch(r"-?\d+,\d+", str(problem["input"])):
+        text = f"write {problem['input']:.60} with a decimal point"
     else:
         text = f"{problem['msg'].removeprefix('Input ')}, not {problem['input']!r:.60}"
         if where.endswith((".password", ".token")):

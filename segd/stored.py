@@ -39,7 +39,7 @@ class Stored(Settings):
         try:
             document = json.loads(text)
             if not isinstance(document, dict) or document.pop("format", None) != cls.FORMAT:
-                raise ValueError(f"it does not say that it is a {cls.FORMAT}")
+                raise ValueError(f"or it is no {cls.FORMAT}")
             version = document.pop("version", None)
             if not isinstance(version, int) or version < 1:
                 raise ValueError("it has no version")

@@ -41,6 +41,10 @@ def path(tmp_path):
         ('[console]\nhost = "0.0.0.0"', "add token"),
         ("version = 2\nnovelties = 1", "upgrade segd"),
         ('file = "C:\\Users\\a"', "single quotes"),
+        ('[record]\nfolder = "shows\\takes"', "single quotes"),
+        ("[mqtt]\n[mqtt]", "only once"),
+        ("[hits]\nthreshold = 1,5", "decimal point"),
+        ("[hits]\nthreshold = 1000", "less than or equal to 64"),
         ("driver = “osc”", "straight quotes"),
         (CUE + 'on = "boundry"', "cues[1]: on: unknown event 'boundry'; did you mean 'boundary'?"),
         (CUE + 'on = "boundary"', "either osc and mqtt messages, or a list of steps"),
@@ -102,6 +106,15 @@ def test_saving_keeps_comments_and_all_else(path, detectors):
     save_detectors(path, changed.detectors)
     assert load_config(path) == changed
     assert re.findall("#.*", path.read_text()) == ["# Act one", *re.findall("#.*", detectors), "# the desk"]
+
+
+def test_a_new_method_keeps_the_old_keys_as_comments_and_its_own_beside_them(path):
+    path.write_text("[detectors.main]\nsensitivity = 0.6 # by ear\n\n# [hits]\n\n[[osc]]\n")
+    changed = load_config(path).with_detector(None, {"method": "foote-classic", "threshold": 0.2})
+    save_detectors(path, changed.detectors)
+    assert "# sensitivity = 0.6  # by ear" in path.read_text()
+    path.write_text(path.read_text().replace("# [hits]", "[hits]"))
+    assert load_config(path).detectors == changed.detectors
 
 
 def test_a_save_that_fails_half_way_leaves_the_old_file(path, monkeypatch):

@@ -76,3 +76,18 @@ def test_stats_are_the_mean_and_deviation_of_segment_lengths():
 def test_times_and_samples_must_pair_up():
     with pytest.raises(segd.SegdError, match="one time a sample"):
         segd.create_pipeline().feed([0.0], [])
+
+
+@pytest.mark.parametrize(
+    ("stamp", "row"), [(0.0, (1, 2)), (0.0, 1.0), (0.0, ("a", "b", "c")), (None, (0, 0, 1))]
+)
+def test_a_sample_of_the_wrong_shape_is_explained(stamp, row):
+    with pytest.raises(segd.SegdError, match="rows of x, y and z"):
+        segd.create_pipeline().feed([stamp], [row])
+
+
+def test_a_pipeline_is_for_the_first_sensor_unless_another_is_named():
+    config = {"sensors": {"hand": {"driver": "simulated"}}}
+    assert segd.create_pipeline(config).sensor == "hand"
+    with pytest.raises(segd.SegdError, match="did you mean 'hand'"):
+        segd.create_pipeline(config, "hnad")

@@ -89,7 +89,9 @@ def main() -> None:
     except Exception as error:
         if hasattr(error, "format_message"):  # a mistake in the arguments
             text = " ".join(error.format_message().split())
-            _fail(text and f"{text.rstrip('.')}; see --help", 2)
+            stray_file = "extra argument" in text and ".toml" in text
+            cure = "put --config before the configuration's name" if stray_file else "see --help"
+            _fail(text and f"{text.rstrip('.')}; {cure}", 2)
         if os.environ.get("SEGD_DEBUG"):
             raise
         _fail(f"a fault in segd ({explain(error)}); please report it, with SEGD_DEBUG=1 set for details", 1)

@@ -45,6 +45,8 @@ def find_config(given: Path | None) -> Path:
     for path in (Path("config.toml"), platformdirs.user_config_path("segd", appauthor=False) / "config.toml"):
         if path.exists():
             return path
+    if Path("config.toml.txt").exists():
+        raise SegdError("config.toml was saved as config.toml.txt; rename it, or name it with --config")
     raise SegdError("there is no config.toml here; write one with `segd init`, or name one with --config")
 
 
@@ -69,14 +71,6 @@ def offline_config(
     for section, changes in sections.items():
         config = config.with_section(section, changes)
     return config.with_detector(None, detector)
-
-
-def pick_sensor(config: "Config", name: str | None) -> str:
-    from segd.settings import nearest
-
-    if name and config.sensors and name not in config.sensors:
-        raise SegdError(f"unknown sensor {name!r}; {nearest(name, config.sensors)}")
-    return name or next(iter(config.sensors), "sensor")
 
 
 def labelled(files: Sequence[Path], labels: Path | None = None) -> "list[tuple[Path, list[Label]]]":

@@ -67,6 +67,9 @@ def control(
         print_table(("Command", "What it does"), ((c.usage(), c.summary()) for c in COMMANDS.values()))
         return
     verb = command.replace("-", "_")
-    parse_command(verb, values or [])
-    reply = send(config, verb, values or [], seconds=90)
+    values = values or []
+    if verb == "set" and values:
+        values[:1] = values[0].split("=", 1)  # as --set has it
+    parse_command(verb, values)
+    reply = send(config, verb, values, seconds=90)
     print(reply["message"] or json.dumps(reply, indent=2))

@@ -22,7 +22,7 @@ from segd.cli.reading import blocks_with_progress, reads_recordings
 
 if TYPE_CHECKING:
     from segd.evaluate.scores import Tally
-    from segd.evaluate.tuning import Search
+    from segd.evaluate.tuning import Outcome, Search
     from segd.recordings.options import ReadOptions
 
 Files = Annotated[
@@ -105,11 +105,11 @@ def tune(
     with progress_bar(
         f"Trying {len(candidates)} settings", sum(len(take.times) for take, _ in takes)
     ) as advance:
-        outcomes = [
-            try_settings(candidates, in_pieces(take, advance), truth, tolerance) for take, truth in takes
-        ]
-    search = Search(candidates, outcomes, Goal(by))
-    _report(search)
+        # The cap on lag may rule out the present settings, which are still the ones to compare with.
+        tried = [loaded.first_detector, *candidates]
+        outcomes = [try_settings(tried, in_pieces(take, advance), truth, tolerance) for take, truth in takes]
+    search = Search(candidates, [row[1:] for row in outcomes], Goal(by))
+    _report([row[0] for row in outcomes], search)
     best = {next(iter(loaded.detectors)): candidates[search.best()]}
     if write and config:
         save_detectors(config, best)
@@ -117,11 +117,11 @@ def tune(
     print(with_detectors("", best), end="")
 
 
-def _report(search: "Search") -> None:
+def _report(before: "list[Outcome]", search: "Search") -> None:
     from segd.evaluate.scores import Tally
     from segd.evaluate.tuning import Goal, overall
 
-    results = {"Before": search.column(0), "Tuned": search.column(search.best())}
+    results = {"Before": before, "Tuned": search.column(search.best())}
     if len(search.outcomes) > 1:
         results["Leaving each recording out"] = search.left_out()
     for name, outcomes in results.items():

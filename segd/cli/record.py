@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from segd.cli.common import ConfigOption, SensorOption, find_config, note, pick_sensor, printable
+from segd.cli.common import ConfigOption, SensorOption, find_config, note, printable
 from segd.errors import SegdError
 
 if TYPE_CHECKING:
@@ -37,7 +37,7 @@ def record(
     if is_running(path):
         raise SegdError("segd is running and has the sensors; use `segd control start_recording`, or stop it")
     listed = [name for name in settings.sensors if settings.record.applies_to(name)]
-    names = [pick_sensor(settings, sensor)] if sensor else listed
+    names = [settings.pick_sensor(sensor)] if sensor else listed
     if not names:
         raise SegdError(f"{path}: sensors under [record] is empty; list some, or name one with --sensor")
     folder, file = _destination(out, names) if out else (settings.record.folder, None)

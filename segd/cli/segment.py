@@ -14,7 +14,6 @@ from segd.cli.common import (
     need_extra,
     note,
     offline_config,
-    pick_sensor,
 )
 from segd.cli.formats import EventFormat, write_events
 from segd.cli.reading import blocks_with_progress, reads_recordings
@@ -53,7 +52,7 @@ def segment(
     from segd.recordings.reader import open_recording
 
     loaded = _with_recognizers(offline_config(config, method, settings), library, model, partner)
-    pipeline = loaded.pipeline(pick_sensor(loaded, sensor))
+    pipeline = loaded.pipeline(loaded.pick_sensor(sensor))
     blocks = blocks_with_progress(open_recording(file, reading))
     for tracker in pipeline.recognizers:
         if isinstance(tracker, ActivityTracker) and partner:
@@ -65,6 +64,7 @@ def segment(
     for tracker in pipeline.recognizers:
         if isinstance(tracker, MotifTracker) and keep_motifs:
             KeptMotifs.update(keep_motifs, {pipeline.sensor: tracker.keep()})
+            note(f"Kept the motifs for a sensor named {pipeline.sensor!r}; --sensor names another.")
     if pipeline.rejected:
         note(f"{file}: dropped {pipeline.rejected} samples that were not numbers, or absurd")
     if not count and style is EventFormat.table:

@@ -23,7 +23,7 @@ _FEATURE_DELAY = 1.0  # frames by which the features trail the movement
 class FooteSettings(DetectorSettings):
     method: str = "foote"
     sensitivity: float = Field(0.5, ge=0, le=1)
-    min_segment: float = Field(1.5, ge=0.2, le=3600)
+    min_segment: float = Field(1.5, ge=0.2, le=600)
     max_lag: float = Field(2.5, ge=0.5, le=60)
 
 

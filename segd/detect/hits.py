@@ -4,6 +4,7 @@ import math
 
 from pydantic import Field
 
+from segd.samples import MAX_G
 from segd.settings import ForSensors
 
 DEADLINE = 0.02  # seconds from the last calm sample to the report
@@ -17,7 +18,7 @@ _PEAK_WAIT = 0.004
 
 
 class HitSettings(ForSensors):
-    threshold: float = Field(1.0, gt=0)  # g
+    threshold: float = Field(1.0, gt=0, le=MAX_G)  # g
     min_interval: float = Field(0.12, ge=0.02, le=10)
 
 

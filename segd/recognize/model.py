@@ -85,6 +85,9 @@ class Model:
         if not path.is_file():
             raise SegdError(f"there is no model {path}; make one with `segd train`")
         try:
+            with path.open("rb") as file:
+                if not b"PK".startswith(file.read(2)):
+                    raise SegdError(f"{path} is no activity model and is left as it is; name another file")
             with zipfile.ZipFile(path) as archive:
                 if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
                     raise ValueError(f"it unpacks to over {MAX_BYTES >> 20} MB")

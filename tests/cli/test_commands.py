@@ -48,7 +48,9 @@ def test_version_and_init(tmp_path):
         (["segment", "{take}", "--set", "sensitivity=high"], "sensitivity"),
         (["segment", "{take}", "--format", "xml"], "xml"),
         (["segment", "{take}", "--library", "gone"], "segd teach"),
-        (["segment", "{take}", "--model", "{take}"], "damaged"),
+        (["segment", "{take}", "--model", "{take}"], "no activity model"),
+        (["segment", "{take}", "--set", "sensitivity=0,7"], "decimal point"),
+        (["run", "show.toml"], "--config"),
         (["segment", "{take}", "--plot", "out.doc"], ".png"),
         (["tune", "{take}", "--method", "spectral", "--max-lag", "0.5"], "allow more lag"),
         (["evaluate", "{take}", "--labels", "gone.txt"], "gone.txt"),
@@ -80,6 +82,13 @@ def test_tune_improves_on_poor_settings_and_keeps_comments(takes, tmp_path):
     assert tomllib.loads(config.read_text()) == tomllib.loads(done.stdout)
     assert "max_lag = 1.0" in done.stdout
     assert re.findall("#.*", config.read_text()) == ["# mine", "# a guess"]
+
+
+def test_tune_compares_with_the_present_settings_even_if_they_lag_too_much(takes):
+    options = "--method=foote-classic", "--set=window=2", "--set=filter=9"
+    present = json.loads(output("evaluate", takes[0], *options, "--format=json"))
+    done = segd("tune", takes[0], *options, "--max-lag=1.5")
+    assert re.search(rf"Before: F1 {present['f1']:.3f}, .* delay {present['delay']:.3f} s", done.stderr)
 
 
 def test_teach_list_rename_and_remove(tmp_path):
