@@ -26,6 +26,7 @@ from segd.simulation import performance
 SPEED = 8  # times real time, for enough boundaries to have a 99th percentile
 VALUES = rig.restless(400)
 FOOTPRINT_SECONDS = 20
+FOOTPRINT_RUNS = 5  # one run is too noisy on a shared machine
 
 
 @contextlib.contextmanager
@@ -117,7 +118,7 @@ def measure(link, what, deciding):
 def share_of_a_core(process, sender, patch):
     before = sum(process.cpu_times()[:2])
     rig.exchange([(i / rig.RATE, sender(i)) for i in range(FOOTPRINT_SECONDS * rig.RATE)], patch)
-    return f"{(sum(process.cpu_times()[:2]) - before) / FOOTPRINT_SECONDS:.1%}"
+    return 100 * (sum(process.cpu_times()[:2]) - before) / FOOTPRINT_SECONDS
 
 
 def footprint(link):
@@ -129,14 +130,22 @@ def footprint(link):
             sent, heard = rig.exchange([(i / rig.RATE, sender(i)) for i in range(3 * rig.RATE)], patch)
             streaming = [when for when, address in heard if address.endswith("status")][1] - sent[0]
             share = share_of_a_core(daemon.process, lambda i: sender(i + 3 * rig.RATE), patch)
-            return share, bare, f"{daemon.usage()[1]:.0f}", f"{streaming:.2f}"
+            return share, bare, daemon.usage()[1], streaming
+
+
+def medians_and_ranges(runs):
+    figures = zip(*np.percentile(runs, [50, 0, 100], axis=0), strict=True)
+    return ["{:.2f} ({:.2f} to {:.2f})".format(*figure) for figure in figures]
 
 
 if __name__ == "__main__":
     links, deciding = {"OSC": osc_link, "serial": serial_link}, rig.deciding_samples(VALUES)
     table(
-        ("One 100 Hz sensor", "Share of a core", "Bare relay's", "MB", "Seconds to `streaming`"),
-        ((name, *footprint(link)) for name, link in links.items()),
+        ("One 100 Hz sensor", "% of a core", "Bare relay's", "MB", "Seconds to `streaming`"),
+        (
+            (name, *medians_and_ranges([footprint(link) for _ in range(FOOTPRINT_RUNS)]))
+            for name, link in links.items()
+        ),
     )
     cases = [(name, what) for name in links for what in ("bare relay", "defaults", "everything on")]
     table(

@@ -6,7 +6,6 @@ import re
 import sys
 import threading
 import time
-from concurrent.futures import Future, wait
 from pathlib import Path
 from typing import Literal, Self
 
@@ -110,12 +109,14 @@ def _read_on_loop(
 ) -> None:
     """Where the loop can watch a port, that saves waking a second thread for every sample."""
     path, handle = Path(str(port.port)), port.fileno()
-    device = path.resolve()
-    ended: Future[Exception | None] = Future()
+    ended = threading.Event()
+    failure: Exception | None = None
 
     def end(error: Exception | None) -> None:
+        nonlocal failure
         if loop.remove_reader(handle):
-            ended.set_result(error)
+            failure = error
+            ended.set()
 
     def read() -> None:
         try:
@@ -124,13 +125,20 @@ def _read_on_loop(
             end(error)
 
     loop.call_soon_threadsafe(loop.add_reader, handle, read)
-    while not wait([ended], serial_devices.READ_TIMEOUT).done:
+    while not ended.wait(serial_devices.READ_TIMEOUT):
         # Some adapters go without an error, and a handle left open makes them return renamed.
-        gone = path.resolve() != device or not device.exists()
+        gone = not _still_leads_to(path, handle)
         if gone or stop.is_set():
             loop.call_soon_threadsafe(end, OSError() if gone else None)
-    if error := ended.result():
-        raise error
+    if failure:
+        raise failure
+
+
+def _still_leads_to(path: Path, handle: int) -> bool:
+    try:
+        return path.stat().st_rdev == os.fstat(handle).st_rdev
+    except OSError:
+        return False
 
 
 class Stream:

@@ -88,7 +88,7 @@ class TextDecoder:
             return
         fields = _split(line)
         try:
-            row = [float(field) for field in fields]
+            row = list(map(float, fields))
         except ValueError:
             if not (self._labelled(line) or self._tagged(fields) or self._heading(line)):
                 self._skip(line)
@@ -159,7 +159,8 @@ class TextDecoder:
         if len(row) == self._header[0]:
             self._width, self._picks = self._header
         if len(row) == self._width:
-            self._drop_waiting()
+            if self._waiting:
+                self._drop_waiting()
             self._emit(row, self._picks)
             return
         if self._waiting and len(row) != len(self._waiting[0]):

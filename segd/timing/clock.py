@@ -131,7 +131,8 @@ class SampleClock:
         if arrival >= self._review_at:
             self._steer()
             self._review_at = arrival + MEASURING
-        return [abs(round(first + index * period, 6)) for index in range(len(values))], values
+        # Whole microseconds, which a recording holds exactly. `round(t, 6)` would go through text.
+        return [round((first + index * period) * 1e6) / 1e6 for index in range(len(values))], values
 
     def _past_any_loss(self, values: Sequence[Vector], arrival: float) -> Sequence[Vector]:
         """Hold samples after a silence until it is clear whether the missing ones are late or lost."""
