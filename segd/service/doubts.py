@@ -1,12 +1,12 @@
 """Names that a configuration uses and its libraries lack. They may yet be taught, so none is an error."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from segd.config import Config
 from segd.outputs.cues import Cue
 from segd.recognize.library import Library
 from segd.recognize.model import Model
-from segd.recognize.repertoire import KeptMotifs
+from segd.recognize.repertoire import KeptMotif, KeptMotifs
 from segd.settings import nearest
 
 _CURES = {
@@ -18,8 +18,8 @@ _CURES = {
 
 def doubts(config: Config) -> Iterator[tuple[str, str]]:
     """Each is a place in the configuration, and the cause and cure."""
-    kept = KeptMotifs.open(config.motifs.file).sensors
-    if kept and config.motifs.enabled and not kept.keys() & config.sensors.keys():
+    kept = KeptMotifs.open(config.motifs.file).sensors if config.motifs.enabled else {}
+    if kept and not kept.keys() & config.sensors.keys():
         yield (
             "motifs",
             f"the kept motifs belong to {', '.join(map(repr, kept))}, which is no sensor here; "
@@ -31,18 +31,17 @@ def doubts(config: Config) -> Iterator[tuple[str, str]]:
         if not isinstance(name, str):
             continue
         if (cue.on, cue.sensor) not in known:
-            known[cue.on, cue.sensor] = _names_for(cue, config)
+            known[cue.on, cue.sensor] = _names_for(cue, config, kept)
         if name not in (names := known[cue.on, cue.sensor]):
             cure = nearest(name, names) if names else _CURES[cue.on]
             yield f"cues[{number}]", f"it cannot fire, as there is no {cue.on} {name!r}; {cure}"
 
 
-def _names_for(cue: Cue, config: Config) -> set[str]:
+def _names_for(cue: Cue, config: Config, kept: Mapping[str, list[KeptMotif]]) -> set[str]:
     if cue.on == "gesture":
         folders = (config.gesture_settings.library, *config.gesture_settings.libraries.values())
         return {name for folder in folders for name in Library.open(folder).gestures}
     if cue.on == "motif":
-        kept = KeptMotifs.open(config.motifs.file).sensors
         sensors = [cue.sensor] if cue.sensor else config.sensors
         return {motif.name for sensor in sensors for motif in kept.get(sensor, []) if motif.name}
     return set(Model.load(config.activities.model).header.classes) if config.activities else set()

@@ -43,6 +43,9 @@ def test_one_command_over_osc_mqtt_and_the_command_line(tmp_path, broker):
             assert segd("control", "set", "sensitivity", "0.9").returncode == 0
             daemon.command("save")
             assert load_config(daemon.config).first_detector.sensitivity == 0.9
+            assert "greater than or equal" in refusal(segd("control", "set", "max_lag", "-1"))
+            assert segd("control", "set", "sensitivity=0.4").returncode == 0
+            assert sensitivity(daemon) == 0.4
             assert "did you mean 'max_lag'" in refusal(segd("control", "set", "maxlag", "1"))
 
 

@@ -2,6 +2,8 @@
 
 import json
 import socket
+import threading
+import time
 
 import numpy as np
 import pytest
@@ -15,7 +17,7 @@ from tests.support.daemon import OscListener, Running, refusal
 from tests.support.inline import segd
 from tests.support.mosquitto import Mosquitto, Subscriber
 from tests.support.parts import free_port, wait_for
-from tests.support.rig import Phone, dancer_table, osc_table
+from tests.support.rig import Board, Phone, dancer_table, osc_table
 from tests.support.signals import write_csv
 
 CUE = '[[cues]]\non = "boundary"\nosc = { address = "/go" }\n'
@@ -68,6 +70,28 @@ def test_names_that_nothing_answers_to_are_pointed_out(doctor, tmp_path, patch):
     assert "keep them again for 'dancer'" in said(done, "warn", "motifs")
     with Running(tmp_path, text) as daemon:
         assert "cues[2]: it cannot fire" in daemon.log
+
+
+def test_a_damaged_motif_file_does_not_matter_while_motifs_are_off(doctor, tmp_path):
+    (tmp_path / "motifs.json").write_text("{ broken")
+    assert doctor(dancer_table() + "[motifs]\nenabled = false\n").returncode == 0
+
+
+def test_what_piled_up_on_a_port_is_not_taken_for_its_rate(doctor, tmp_path):
+    board, done_sending = Board(tmp_path / "port").plug(), threading.Event()
+
+    def send():
+        board.write([(0, 0, 1)] * 1500)  # blocks until the port is read
+        began, count = time.monotonic(), 0
+        while not done_sending.wait(began + (count := count + 1) / 100 - time.monotonic()):
+            board.write([(0, 0, 1)])
+
+    (sender := threading.Thread(target=send, daemon=True)).start()
+    done = doctor(board.table("hand"), measure=checks.MEASURE)
+    done_sending.set()
+    sender.join(5)
+    board.unplug()
+    assert float(said(done, "ok", "sensor hand").partition(" Hz")[0]) == pytest.approx(100, rel=0.2)
 
 
 def test_each_sensor_is_measured_and_each_fault_gets_its_cure(doctor, tmp_path, patch):

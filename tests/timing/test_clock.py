@@ -112,3 +112,9 @@ def test_lost_packets_of_a_sensor_with_no_clock_fire_nothing(silence):
             sample = (0.8 * np.sin(phase), 0.5 * np.cos(phase), 1 + 0.3 * np.sin(2 * phase))
             events += pipeline.feed(*clock.stamp([sample], t + chance.uniform(0, 0.005)))
     assert [event for event in events if event.type != "motif"] == []
+
+
+@pytest.mark.parametrize(("rate", "overrun"), [(2000, False), (3000, True)])
+def test_a_sensor_too_fast_to_count_is_noticed(rate, overrun):
+    stamps(clock := SampleClock(), np.arange(rate) / rate)
+    assert clock.overrun == overrun
