@@ -6,6 +6,7 @@ import re
 import sys
 import threading
 import time
+from concurrent.futures import Future, wait
 from pathlib import Path
 from typing import Literal, Self
 
@@ -109,14 +110,11 @@ def _read_on_loop(
 ) -> None:
     """Where the loop can watch a port, that saves waking a second thread for every sample."""
     path, handle = Path(str(port.port)), port.fileno()
-    ended = threading.Event()
-    failure: Exception | None = None
+    ended: Future[Exception | None] = Future()
 
     def end(error: Exception | None) -> None:
-        nonlocal failure
         if loop.remove_reader(handle):
-            failure = error
-            ended.set()
+            ended.set_result(error)
 
     def read() -> None:
         try:
@@ -125,13 +123,13 @@ def _read_on_loop(
             end(error)
 
     loop.call_soon_threadsafe(loop.add_reader, handle, read)
-    while not ended.wait(serial_devices.READ_TIMEOUT):
+    while not wait([ended], serial_devices.READ_TIMEOUT).done:
         # Some adapters go without an error, and a handle left open makes them return renamed.
         gone = not _still_leads_to(path, handle)
         if gone or stop.is_set():
             loop.call_soon_threadsafe(end, OSError() if gone else None)
-    if failure:
-        raise failure
+    if error := ended.result():
+        raise error
 
 
 def _still_leads_to(path: Path, handle: int) -> bool:

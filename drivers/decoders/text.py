@@ -159,8 +159,7 @@ class TextDecoder:
         if len(row) == self._header[0]:
             self._width, self._picks = self._header
         if len(row) == self._width:
-            if self._waiting:
-                self._drop_waiting()
+            self._drop_waiting()
             self._emit(row, self._picks)
             return
         if self._waiting and len(row) != len(self._waiting[0]):

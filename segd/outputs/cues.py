@@ -179,6 +179,7 @@ class CueList:
 
     def __init__(self, cues: Sequence[Cue] = (), before: "CueList | None" = None) -> None:
         self.cues = cues
+        self.labels = [cue.name or str(number) for number, cue in enumerate(cues, 1)]
         self._fired = [0] * len(cues)
         self._ready_at = [-math.inf] * len(cues)
         # A reload must not send a list back to its first step.

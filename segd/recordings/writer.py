@@ -99,14 +99,17 @@ class Recorder:
             if due:
                 os.fsync(self._file.fileno())
         except (OSError, ValueError) as error:  # ValueError: a name that no file can have
-            cause = getattr(error, "strerror", None) or explain(error)
-            taken = isinstance(error, FileExistsError) and error.filename == str(self.path)
-            cure = "choose another name" if taken else "free some space or choose another folder"
-            if isinstance(error, FileExistsError | NotADirectoryError) and not taken:
-                cause, cure = "a file has its folder's name", "rename that or choose another folder"
-            self.error = f"cannot record to {self.path}: {cause}; {cure}"
+            self.error = f"cannot record to {self.path}: {self._cause_and_cure(error)}"
         else:
             self.error = None
+
+    def _cause_and_cure(self, error: Exception) -> str:
+        cause = getattr(error, "strerror", None) or explain(error)
+        if isinstance(error, FileExistsError) and error.filename == str(self.path):
+            return f"{cause}; choose another name"
+        if isinstance(error, FileExistsError | NotADirectoryError):
+            return "a file has its folder's name; rename that or choose another folder"
+        return f"{cause}; free some space or choose another folder"
 
     def _create(self) -> io.FileIO:
         wanted = self.path

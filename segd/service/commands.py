@@ -60,7 +60,7 @@ class Status(Command):
 
 def snapshot(daemon: "Daemon") -> dict[str, Any]:
     router = daemon.router
-    cues = [cue.name or str(number) for number, cue in enumerate(router.cues.cues, 1)]
+    cues = router.cues.labels
     return {
         "version": __version__,
         "uptime": round(time.monotonic() - daemon.started, 1),
@@ -181,7 +181,7 @@ class Test(Command):
             return f"sent a boundary as from {sensor.name}, to the outputs that take boundaries"
         index = _cue_index(daemon, self.cue)
         router.send(router.cues.preview(index, cues[index].example(sensor.name, detector)))
-        return f"fired cue {cues[index].name or index + 1}"
+        return f"fired cue {router.cues.labels[index]}"
 
 
 class GoToStep(Command):
@@ -201,13 +201,12 @@ class GoToStep(Command):
 
 
 def _cue_index(daemon: "Daemon", wanted: str) -> int:
-    cues = daemon.config.cues
-    labels = [cue.name or str(number) for number, cue in enumerate(cues, 1)]
+    labels = daemon.router.cues.labels
     # Pure Data sends every number as a float.
-    numbers = {f"{index + 1}{zero}": index for index in range(len(cues)) for zero in ("", ".0")}
+    numbers = {f"{index + 1}{zero}": index for index in range(len(labels)) for zero in ("", ".0")}
     index = labels.index(wanted) if wanted in labels else numbers.get(wanted)
     if index is None:
-        cure = nearest(wanted, labels) if cues else "add a [[cues]] table and reload"
+        cure = nearest(wanted, labels) if labels else "add a [[cues]] table and reload"
         raise SegdError(f"unknown cue {wanted!r}; {cure}")
     return index
 

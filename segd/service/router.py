@@ -53,10 +53,12 @@ class Router:
         now = time.monotonic()
         # An example is recognised some time after it is made, when the lesson may be over.
         in_lesson = now - event.lag < self.lesson_ends.get(event.sensor, -math.inf)
-        muted, is_news = in_lesson or self.is_muted(event.sensor), True
+        muted = in_lesson or self.is_muted(event.sensor)
+        same_state = False
         if isinstance(event, Status):
-            is_news, self._states[event.sensor] = self._states.get(event.sensor) != event.state, event.state
-        if is_news and not muted:
+            same_state = self._states.get(event.sensor) == event.state
+            self._states[event.sensor] = event.state
+        if not (muted or same_state):
             self.send(self.cues.fire(event, now))
         if not muted or isinstance(event, Status):
             self.emit(event)

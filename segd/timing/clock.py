@@ -14,6 +14,7 @@ _LONGEST_BATCH = 1.5
 _NOTICEABLE_LOSS = 0.1  # seconds of missing samples that would make a seam
 _BURST_WAIT = 0.05  # seconds that a burst gets to make up for a silence
 _LONGEST_HOLD = 0.15
+_FASTEST = 1.1 * MAX_RATE
 
 
 class RateMeter:
@@ -72,7 +73,7 @@ class SampleClock:
     @property
     def overrun(self) -> bool:
         """Samples with no clock and no stated rate come faster than they can be stamped."""
-        return bool(self._period) and not self.rate and self.meter.rate > 1.1 * MAX_RATE
+        return bool(self._period) and not self.rate and self.meter.rate > _FASTEST
 
     def interrupt(self) -> None:
         """Make the next samples start afresh, however soon they come."""
@@ -175,7 +176,7 @@ class SampleClock:
         return self._stamp + max(arrival - self._arrival - block_length, 2 * MAX_GAP)
 
     def _measured_period(self) -> float:
-        return 1 / min(max(self.meter.rate, MIN_RATE / 2), MAX_RATE * 1.1)
+        return 1 / min(max(self.meter.rate, MIN_RATE / 2), _FASTEST)
 
     def _steer(self) -> None:
         """Stretch or shrink the period a little, so that drift and lost samples do not add up."""
