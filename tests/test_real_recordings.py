@@ -2,6 +2,7 @@
 
 import functools
 import importlib.util
+import sys
 
 import pytest
 
@@ -19,7 +20,8 @@ def events_of(path, method):
 @pytest.fixture(scope="module")
 def score():
     spec = importlib.util.spec_from_file_location("score", shared("tools/score.py"))
-    spec.loader.exec_module(module := importlib.util.module_from_spec(spec))
+    module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)  # its dataclasses look there
+    spec.loader.exec_module(module)
     # The same events without a process for each file, which would double the time that this takes.
     module.events = lambda kind, path, method: [e for e in events_of(path, method) if e["type"] == kind]
     return module
