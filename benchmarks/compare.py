@@ -16,7 +16,7 @@ from benchmarks.peers import PEERS, RATE, streaming_class
 from segd.detect import METHODS, detector_settings
 from segd.evaluate.scores import Detection, Tally, match, truth_from
 from segd.evaluate.tuning import try_settings
-from segd.recognize.frames import frames_of
+from segd.offline.frames import frames_of
 
 USUAL_FOLDERS = ["waving", "locomotion", "arm", "wii"]
 SENSITIVITIES = (0.1, 0.3, 0.4, 0.5, 0.6, 0.7, 0.9)

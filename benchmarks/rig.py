@@ -13,7 +13,7 @@ import numpy as np
 import psutil
 
 import segd
-from segd.service.instance import is_running, send
+from segd.control.instance import is_running, send
 from segd.simulation import MOVES
 
 RATE = 100

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 from pydantic import field_validator
 
 from segd.errors import SegdError
-from segd.mqtt import BrokerSettings
 from segd.sources import Driver, Sink
+from segd.wire.mqtt import BrokerSettings
 
 from .decoders.sensor_logger import SensorLoggerDecoder, is_batch
 from .decoders.text import parse_json

@@ -12,9 +12,9 @@ from typing import Self
 from pydantic import field_validator, model_validator
 
 from segd.errors import SegdError, explain
-from segd.osc import Message, parse_packet
 from segd.settings import Port
 from segd.sources import Driver, Sink
+from segd.wire.osc import Message, parse_packet
 
 from .decoders.osc import BUNDLE_TIME, MAX_NAMED, MAX_REMEMBERED, name_addresses
 from .intake import Allowance, Intake

@@ -9,8 +9,8 @@ from pydantic import Field, field_validator, model_validator
 from segd.errors import SegdError
 from segd.sources import Driver, DriverSettings, Found, Sink, run_in_thread
 
-from .claims import Claim
 from .decoders.wiimote import light
+from .device_owners import Claim
 from .wiimote_hid import Link, Remote, bluetooth_address, identity, list_remotes
 from .wiimote_stream import read_calibration, stream
 

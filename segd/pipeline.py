@@ -7,13 +7,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from segd.detect.base import DetectorSettings
-from segd.detect.hits import HitDetector, HitSettings
 from segd.detect.track import Track
 from segd.errors import SegdError
 from segd.events import Button, Event, Hit
+from segd.motion.hits import HitDetector, HitSettings
+from segd.motion.streams import Streams, StreamSettings
 from segd.recognize.base import Recognizer
 from segd.samples import MAX_G, Array, Block, Vector
-from segd.streams import Streams, StreamSettings
 from segd.timing.resample import Resampler
 from segd.timing.timeline import Timeline
 

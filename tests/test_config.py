@@ -5,8 +5,8 @@ import pytest
 
 from segd import SegdError
 from segd.config import load_config, parse_config
-from segd.config_edit import save_detectors
-from segd.files import write_atomic
+from segd.config.edit import save_detectors
+from segd.storage.files import write_atomic
 from tests.support.parts import ROOT
 
 SENSOR = '[sensors.hand]\ndriver = "simulated"\n'

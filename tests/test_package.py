@@ -11,10 +11,10 @@ import zipfile
 import pytest
 
 from segd.config import Config
+from segd.control.dispatch import COMMANDS
 from segd.detect import METHODS
 from segd.events import EVENT_TYPES
-from segd.outputs.cues import Cue, MqttCue, OscCue
-from segd.service.control import COMMANDS
+from segd.show.cues import Cue, MqttCue, OscCue
 from tests.support.daemon import Running
 from tests.support.parts import ROOT, wait_for
 

@@ -6,8 +6,8 @@ import contextlib
 from segd.errors import SegdError
 from segd.sources import Driver, Found, Sink
 
-from ..claims import Claim
 from ..decoders import Decoded
+from ..device_owners import Claim
 from .custom import Custom
 from .link import Link
 from .metamotion import MetaMotion

@@ -4,8 +4,8 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 
-from segd.osc import Message
 from segd.samples import Vector
+from segd.wire.osc import Message
 
 from . import Decoded
 from .columns import NOT_ACCELERATION, WITHOUT_GRAVITY, Column, DeviceClock, TimeUnit

@@ -1,7 +1,7 @@
 """OSC packets on a serial line, framed by SLIP (RFC 1055)."""
 
-from segd.osc import MAX_PACKET, parse_packet
 from segd.samples import Vector
+from segd.wire.osc import MAX_PACKET, parse_packet
 
 from . import Decoded
 from .osc import MAX_NAMED, OscReader

@@ -5,8 +5,8 @@ import math
 import re
 from collections.abc import Sequence
 
-from segd.fields import labelled_numbers, leaves
 from segd.samples import Vector
+from segd.wire.fields import labelled_numbers, leaves
 
 from . import Decoded
 from .columns import Column, DeviceClock, TimeUnit, axes_by_behaviour, axes_by_name, pick_by_name

@@ -11,7 +11,7 @@ from segd.cli.reading import reads_recordings
 from segd.errors import SegdError
 
 if TYPE_CHECKING:
-    from segd.recognize.grouping import Item
+    from segd.offline.grouping import Item
     from segd.recordings.options import ReadOptions
 
 

@@ -13,7 +13,7 @@ def status(
     style: ReportOption = ReportFormat.table,
 ) -> None:
     """Show how each sensor and output of the running daemon is doing."""
-    from segd.service.instance import send
+    from segd.control.instance import send
 
     report = send(config, "status")
     if style is ReportFormat.json:
@@ -60,8 +60,8 @@ def control(
     config: ConfigOption = None,
 ) -> None:
     """Tell the running daemon to mute, change a setting, fire a cue, record, reload and more."""
-    from segd.service.control import COMMANDS, parse_command
-    from segd.service.instance import send
+    from segd.control.dispatch import COMMANDS, parse_command
+    from segd.control.instance import send
 
     if command is None:
         print_table(("Command", "What it does"), ((c.usage(), c.summary()) for c in COMMANDS.values()))

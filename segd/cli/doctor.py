@@ -21,10 +21,10 @@ def doctor(
     ] = 10,
 ) -> None:
     """Check the configuration, sensors and outputs before a show."""
-    from segd.service.doctor import examine, examine_running
-    from segd.service.findings import Finding
-    from segd.service.instance import is_running
-    from segd.service.preflight import load_in_full
+    from segd.config.preflight import load_in_full
+    from segd.control.instance import is_running
+    from segd.doctor.examination import examine, examine_running
+    from segd.doctor.findings import Finding
     from segd.service.run import run_loop
 
     logging.basicConfig(handlers=[logging.NullHandler()])  # the findings say it all

@@ -89,7 +89,7 @@ def tune(
 ) -> None:
     """Find the settings that agree best with your labels."""
     from segd.cli.common import find_config
-    from segd.config_edit import save_detectors, with_detectors
+    from segd.config.edit import save_detectors, with_detectors
     from segd.evaluate.scores import truth_from
     from segd.evaluate.tuning import Goal, Search, candidates_for, in_pieces, try_settings
     from segd.recordings.reader import open_recording

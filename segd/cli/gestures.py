@@ -47,7 +47,7 @@ def teach(
 def _teach_from(
     source: Path, labels: Path | None, name: str | None, folder: Path, reading: "ReadOptions"
 ) -> None:
-    from segd.recognize.frames import frames_of
+    from segd.offline.frames import frames_of
     from segd.recognize.library import RATE, Library
     from segd.recognize.teaching import confusions, trim
     from segd.recordings.reader import open_recording
@@ -77,8 +77,8 @@ def _teach_from(
 
 
 def _teach_live(config: Path, library: Path | None, lesson: dict[str, Any], examples: int) -> None:
-    from segd.service.instance import send
-    from segd.service.quiet import reachable_daemon
+    from segd.cli.silent_daemon import reachable_daemon
+    from segd.control.instance import send
 
     with reachable_daemon(config, library):
         for number in range(1, examples + 1):

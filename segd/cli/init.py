@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from segd.errors import SegdError
-from segd.files import write_atomic
+from segd.storage.files import write_atomic
 
 
 def init(

@@ -13,7 +13,7 @@ from segd.cli.common import ConfigOption, SensorOption, find_config, note, print
 from segd.errors import SegdError
 
 if TYPE_CHECKING:
-    from segd.service.takes import Take
+    from segd.service.recording import Take
 
 
 def record(
@@ -25,9 +25,9 @@ def record(
     ] = None,
 ) -> None:
     """Record the sensors to CSV files, until Ctrl-C. It fires no cue."""
-    from segd.service import takes as recording
-    from segd.service.instance import is_running
-    from segd.service.preflight import load_with_sensors, room_in
+    from segd.config.preflight import load_with_sensors, room_in
+    from segd.control.instance import is_running
+    from segd.service import recording
     from segd.service.run import run_loop
 
     if seconds is not None and not 0 < seconds < float("inf"):

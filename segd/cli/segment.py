@@ -45,9 +45,9 @@ def segment(
     keep_motifs: Annotated[Path | None, typer.Option(metavar="FILE", help="Save the motifs found.")] = None,
 ) -> None:
     """Print the events that a recording would have given live."""
+    from segd.offline.partner import alongside
     from segd.recognize.activities import ActivityTracker
     from segd.recognize.motifs import MotifTracker
-    from segd.recognize.partner import alongside
     from segd.recognize.repertoire import KeptMotifs
     from segd.recordings.reader import open_recording
 

@@ -32,9 +32,9 @@ PrintOption = Annotated[bool, typer.Option("--print", help="Show what it would d
 @app.command()
 def install(config: ConfigOption = None, show: PrintOption = False, platform: PlatformOption = _HERE) -> None:
     """Start segd now and at each log-on, and again whenever it stops."""
+    from segd.config.preflight import load_in_full
+    from segd.control.instance import state_folder
     from segd.install.base import Job
-    from segd.service.instance import state_folder
-    from segd.service.preflight import load_in_full
 
     path, manager = find_config(config), _manager(platform)
     settings = load_in_full(path)
@@ -86,7 +86,7 @@ def _manager(platform: Platform) -> "Manager":
 
 
 def _check_that_it_can_start(path: Path, settings: "Config") -> None:
-    from segd.service.instance import is_running
+    from segd.control.instance import is_running
 
     if is_running(path):
         raise SegdError(f"segd is already running with {path}; stop it, so that the service can start")

@@ -10,7 +10,7 @@ from segd.cli.reading import reads_recordings
 from segd.errors import SegdError
 
 if TYPE_CHECKING:
-    from segd.recognize.training import Confusion
+    from segd.offline.training import Confusion
     from segd.recordings.options import ReadOptions
 
 FOLDS = 4
@@ -75,7 +75,7 @@ def train(
 
 
 def _report(confusion: "Confusion") -> None:
-    from segd.recognize.training import accuracy
+    from segd.offline.training import accuracy
 
     print(
         f"Accuracy on left-out recordings: {accuracy(confusion):.1%} of {confusion.total()} labelled seconds."

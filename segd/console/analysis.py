@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from segd.console.messages import message, refusal, reply
-from segd.console.shelf import MAX_BOUNDARIES, Shelf, check_size
+from segd.console.recordings_folder import MAX_BOUNDARIES, Shelf, check_size
 from segd.console.steps import Open, Score, Tune
 from segd.detect import detector_settings
 from segd.errors import SegdError, explain

@@ -10,8 +10,8 @@ from aiohttp import WSMsgType, web
 
 from segd.console.feed import status_message
 from segd.console.messages import message, refusal, reply
+from segd.console.recordings_folder import MAX_BOUNDARIES, MAX_BYTES
 from segd.console.review import Review
-from segd.console.shelf import MAX_BOUNDARIES, MAX_BYTES
 from segd.console.sliders import sliders_by_method
 from segd.errors import SegdError, explain
 from segd.settings import Settings, validate

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from segd.console.messages import message
+from segd.control.commands import snapshot
 from segd.detect.track import Track
 from segd.events import Event, Reading
 from segd.samples import Array, Vector
-from segd.service.commands import snapshot
 
 if TYPE_CHECKING:
     from segd.service.daemon import Daemon

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from segd.console.analyst import Analyst
 from segd.console.messages import reply
-from segd.console.shelf import Shelf
+from segd.console.recordings_folder import Shelf
 from segd.console.steps import Save
 from segd.errors import SegdError
 from segd.settings import nearest, validate

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from segd.console.shelf import MAX_BOUNDARIES
+from segd.console.recordings_folder import MAX_BOUNDARIES
 from segd.recordings.options import ReadOptions
 from segd.settings import Settings
 

@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 from segd.errors import SegdError
 from segd.evaluate.trace import Trace
 from segd.events import Boundary
-from segd.files import write_atomic
 from segd.samples import Array
+from segd.storage.files import write_atomic
 
 _REACH = 6.0  # seconds between the two frames of a distance, at most
 _COLUMNS = 2000

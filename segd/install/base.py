@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from segd.errors import SegdError, explain
-from segd.files import read_text, write_atomic
+from segd.storage.files import read_text, write_atomic
 
 _TIMEOUT = 120  # seconds; systemd itself gives a start 90
 _BETWEEN_TRIES = 0.5

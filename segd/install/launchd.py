@@ -6,8 +6,8 @@ import sys
 from pathlib import Path
 from xml.sax.saxutils import escape
 
-from segd.install import logfile
 from segd.install.base import Job, Manager, Step
+from segd.service import logfile
 
 LABEL = "local.segd"
 

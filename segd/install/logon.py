@@ -4,7 +4,7 @@ import os
 import sys
 from pathlib import Path
 
-from segd.install import logfile
+from segd.service import logfile
 
 LOG = "segd.log"
 

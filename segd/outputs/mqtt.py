@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Self
 from pydantic import model_validator
 
 from segd.events import Event, Reading
-from segd.mqtt import BrokerSettings
 from segd.outputs.base import RETRY, Output
-from segd.outputs.cues import MqttMessage
 from segd.settings import Prefix
+from segd.show.cues import MqttMessage
 from segd.tasks import cancel
+from segd.wire.mqtt import BrokerSettings
 
 if TYPE_CHECKING:
     import aiomqtt

@@ -15,8 +15,8 @@ from pythonosc.parsing.osc_types import write_float, write_int, write_string
 from segd.errors import explain
 from segd.events import EVENT_TYPES, Argument, Event
 from segd.outputs.base import RETRY, Output
-from segd.outputs.cues import OscMessage
 from segd.settings import Host, Name, Port, Prefix, Settings, nearest
+from segd.show.cues import OscMessage
 from segd.sources import run_in_thread
 from segd.tasks import cancel
 

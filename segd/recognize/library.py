@@ -9,7 +9,7 @@ from pydantic import Field
 from segd.errors import SegdError
 from segd.samples import Array
 from segd.settings import Settings, nearest, validate
-from segd.stored import Stored, StoredFrame, Title
+from segd.storage.versioned import Stored, StoredFrame, Title
 
 FILE = "library.json"
 RATE = 25.0

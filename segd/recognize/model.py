@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 from pydantic import Field
 
 from segd.errors import SegdError, explain
-from segd.files import write_atomic
 from segd.recognize.windows import Recipe, feature_count
 from segd.samples import Array
-from segd.stored import Stored, Title, damaged
+from segd.storage.files import write_atomic
+from segd.storage.versioned import Stored, Title, damaged
 
 MAX_CLASSES = 100
 MAX_BYTES = 512 << 20  # unpacked

@@ -12,7 +12,7 @@ from segd.errors import SegdError
 from segd.recognize.distances import Distance
 from segd.samples import Array
 from segd.settings import Name, Settings
-from segd.stored import Stored, StoredFrame, Title
+from segd.storage.versioned import Stored, StoredFrame, Title
 
 RATE = 25.0
 MAX_MOTIFS = 64

@@ -6,9 +6,9 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from segd.fields import labelled_numbers, leaves
 from segd.recordings.cells import ARROW, is_comment
 from segd.recordings.lines import BROKEN
+from segd.wire.fields import labelled_numbers, leaves
 
 MAX_KEYS = 256
 _GLANCE = 50  # lines

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from segd.errors import SegdError
-from segd.files import detect_encoding
 from segd.recordings import witmotion
+from segd.storage.files import detect_encoding
 
 MAX_LINE = 16_384
 CHUNK = 1 << 17

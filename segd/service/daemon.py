@@ -12,21 +12,21 @@ from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
 from segd.config import Config, RecordSettings
+from segd.config.preflight import load_with_sensors
+from segd.config.warnings import doubts
+from segd.control.dispatch import Control, OscControl
+from segd.control.instance import Instance, instance_id
 from segd.errors import SegdError
 from segd.outputs.base import Output
-from segd.outputs.cues import CueList
 from segd.outputs.mqtt import MqttOutput
 from segd.outputs.osc import OscOutput
 from segd.recognize.library import Library
 from segd.recordings.writer import Recorder
-from segd.service.control import Control, OscControl
-from segd.service.doubts import doubts
-from segd.service.instance import Instance, instance_id
 from segd.service.notify import notify, notify_reloading
-from segd.service.preflight import load_with_sensors
 from segd.service.recognition import Recognition
-from segd.service.router import Router
 from segd.service.sensor import Sensor
+from segd.show.cues import CueList
+from segd.show.router import Router
 
 log = logging.getLogger(__name__)
 

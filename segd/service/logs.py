@@ -11,7 +11,7 @@ import threading
 import time
 from typing import TextIO
 
-from segd.install import logfile
+from segd.service import logfile
 
 REPEATS = 3  # of one message, before it is held back
 QUIET_FOR = 600.0

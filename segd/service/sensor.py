@@ -15,10 +15,10 @@ from segd.events import Event, State, Status
 from segd.pipeline import Pipeline, Stages
 from segd.recordings.writer import Recorder
 from segd.samples import MAX_G, MAX_RATE, MIN_RATE, Vector
-from segd.service.attempt import Attempt, Runner
-from segd.service.sleep import SleepWatch
+from segd.service.driver_run import Attempt, Runner
 from segd.tasks import cancel
 from segd.timing.clock import SampleClock
+from segd.timing.sleep import SleepWatch
 
 log = logging.getLogger(__name__)
 

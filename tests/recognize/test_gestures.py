@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from segd import SegdError
-from segd.recognize.frames import frames_of
+from segd.offline.frames import frames_of
 from segd.recognize.library import FILE, RATE, Library
 from segd.recognize.teaching import confusions, trim
 from segd.samples import Block

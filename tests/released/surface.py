@@ -14,9 +14,9 @@ import segd
 import segd.sources
 from segd.cli import app
 from segd.config import Config
+from segd.control.dispatch import COMMANDS
 from segd.detect import METHODS
 from segd.events import EVENT_TYPES
-from segd.service.control import COMMANDS
 
 
 def _choices(parameter):

@@ -7,7 +7,7 @@ import socket
 import numpy as np
 import pytest
 
-from segd.recognize.frames import frames_of
+from segd.offline.frames import frames_of
 from segd.recordings.reader import open_recording
 from segd.simulation import performance
 from tests.support.daemon import Running, refusal, segd, segment

@@ -10,14 +10,14 @@ from types import SimpleNamespace
 import pytest
 
 from segd.events import Hit
-from segd.install import logfile
 from segd.pipeline import Stages
 from segd.recognize.base import Recognizer
+from segd.service import logfile, worker
 from segd.service import sensor as supervision
-from segd.service import sleep, worker
 from segd.service.logs import QUIET_FOR, Printer, QuietRepeats
 from segd.service.sensor import Sensor
 from segd.sources import Driver, DriverSettings
+from segd.timing import sleep
 from tests.support.parts import until, wait_for
 
 STILL = (0.0, 0.0, 1.0)

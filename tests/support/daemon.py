@@ -9,7 +9,7 @@ import threading
 
 from pythonosc.osc_message import OscMessage
 
-from segd.service.instance import send
+from segd.control.instance import send
 from tests.support.parts import wait_for
 
 SEGD = [sys.executable, "-m", "segd"]

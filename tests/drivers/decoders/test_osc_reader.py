@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from segd.osc import Message
+from segd.wire.osc import Message
 from segd_drivers.decoders.osc import HANDOVER, OscReader
 
 

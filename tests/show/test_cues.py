@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from segd.events import Activity, Boundary, Button, Gesture, Motif, Status
-from segd.outputs.cues import Cue, CueList
 from segd.settings import validate
+from segd.show.cues import Cue, CueList
 
 GO = {"address": "/go"}
 BOUNDARY = Boundary("hand", 4.0, 4.5, "main", 0.6, 4.0)

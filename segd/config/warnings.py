@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Mapping
 
 from segd.config import Config
-from segd.outputs.cues import Cue
 from segd.recognize.library import Library
 from segd.recognize.model import Model
 from segd.recognize.repertoire import KeptMotif, KeptMotifs
 from segd.settings import nearest
+from segd.show.cues import Cue
 
 _CURES = {
     "gesture": "teach it with `segd teach`",

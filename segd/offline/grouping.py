@@ -8,10 +8,10 @@ import numpy as np
 
 from segd.detect import detector_settings
 from segd.errors import SegdError
+from segd.offline.frames import Frames, frames_of
 from segd.pipeline import Pipeline, Stages
 from segd.recognize.clustering import choose_threshold, cluster
 from segd.recognize.distances import Distance
-from segd.recognize.frames import Frames, frames_of
 from segd.recordings.labels import Label
 from segd.samples import MAX_G, Array, Block
 

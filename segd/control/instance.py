@@ -18,7 +18,7 @@ from typing import Any
 import platformdirs
 
 from segd.errors import SegdError, explain
-from segd.files import write_atomic
+from segd.storage.files import write_atomic
 
 MAX_REQUEST = 16384
 

@@ -10,8 +10,8 @@ from typing import Annotated, Any, NamedTuple, Self
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from segd.events import EVENT_TYPES, Argument, Event, State
-from segd.outputs import templates
 from segd.settings import Name, Settings, nearest
+from segd.show import templates
 
 _ONE_OR_MORE = BeforeValidator(lambda given: [given] if isinstance(given, dict) else given)
 # Each filter, and the types of event that it makes sense for.

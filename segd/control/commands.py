@@ -125,7 +125,7 @@ class Save(Command):
 
     async def run(self, daemon: "Daemon") -> Reply:
         def save() -> None:
-            from segd.config_edit import save_detectors
+            from segd.config.edit import save_detectors
 
             save_detectors(daemon.path, detectors, since=daemon.saved_detectors)
 

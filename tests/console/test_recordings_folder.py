@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from segd.console import shelf
-from segd.console.shelf import Shelf
+from segd.console.recordings_folder import Shelf
 from segd.errors import SegdError
 from segd.recordings.labels import Label, labels_beside, read_labels, write_labels
 from tests.support.parts import until

@@ -7,13 +7,13 @@ import socket
 import time
 from typing import TYPE_CHECKING, Any
 
+from segd.control import commands, naming
 from segd.errors import SegdError, cannot_listen, explain
-from segd.osc import MAX_PACKET, Argument, parse_packet
-from segd.outputs.cues import MqttMessage
-from segd.service import commands, naming
 from segd.service.logs import EVERY_TIME
 from segd.settings import nearest, validate
+from segd.show.cues import MqttMessage
 from segd.tasks import cancel
+from segd.wire.osc import MAX_PACKET, Argument, parse_packet
 
 if TYPE_CHECKING:
     from segd.service.daemon import Daemon

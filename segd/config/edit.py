@@ -11,7 +11,7 @@ from tomlkit.items import Item, Table
 
 from segd.config import load_config, parse_config
 from segd.detect.base import DetectorSettings
-from segd.files import read_text, write_atomic
+from segd.storage.files import read_text, write_atomic
 
 Detectors = Mapping[str, DetectorSettings]
 

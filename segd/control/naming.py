@@ -10,16 +10,16 @@ from typing import TYPE_CHECKING, TypeVar
 import numpy as np
 from pydantic import Field
 
+from segd.control.commands import Command, Reply, chosen
 from segd.errors import SegdError
-from segd.recognize.frames import frames_of
+from segd.offline.frames import frames_of
 from segd.recognize.library import RATE, Library
 from segd.recognize.motifs import MotifTracker
 from segd.recognize.repertoire import KeptMotif, KeptMotifs
 from segd.recognize.teaching import confusions, trim
 from segd.samples import MAX_GAP, MAX_RATE, Block, Vector
-from segd.service.commands import Command, Reply, chosen
 from segd.settings import Name, nearest
-from segd.stored import Title
+from segd.storage.versioned import Title
 
 if TYPE_CHECKING:
     from segd.service.daemon import Daemon

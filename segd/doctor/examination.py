@@ -11,15 +11,15 @@ from pathlib import Path
 import numpy as np
 
 from segd.config import Config
+from segd.config.preflight import own_broker, room_in, started
+from segd.config.warnings import doubts
+from segd.control.instance import send, state_folder
+from segd.doctor.findings import Finding, Vitals, judge_sensor
 from segd.errors import SegdError, cannot_listen
 from segd.events import Boundary
 from segd.outputs.mqtt import MqttSettings
 from segd.outputs.osc import OscOutput, OscSettings
 from segd.samples import MAX_RATE, Vector
-from segd.service.doubts import doubts
-from segd.service.findings import Finding, Vitals, judge_sensor
-from segd.service.instance import send, state_folder
-from segd.service.preflight import own_broker, room_in, started
 from segd.service.sensor import Sensor
 
 MEASURE = 3.5  # seconds; a Sensor warns of its rate and loss only after 3

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from segd.osc import MAX_DEPTH, MAX_PACKET, Message, parse_packet
+from segd.wire.osc import MAX_DEPTH, MAX_PACKET, Message, parse_packet
 from tests.support.wire import osc_bundle, osc_message
 
 arguments = st.one_of(

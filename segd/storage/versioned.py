@@ -7,9 +7,9 @@ from typing import Annotated, ClassVar, Self
 from pydantic import AfterValidator, Field
 
 from segd.errors import SegdError
-from segd.files import read_text, write_atomic
 from segd.samples import MAX_G
 from segd.settings import Settings, validate
+from segd.storage.files import read_text, write_atomic
 
 
 def _readable(title: str) -> str:

@@ -12,10 +12,9 @@ from pydantic import Field, SecretStr, ValidationInfo, field_validator, model_va
 
 from segd.detect import detector_settings
 from segd.detect.base import DetectorSettings
-from segd.detect.hits import HitSettings
 from segd.errors import SegdError
-from segd.files import read_text
-from segd.outputs.cues import Cue
+from segd.motion.hits import HitSettings
+from segd.motion.streams import StreamSettings
 from segd.outputs.mqtt import MqttSettings
 from segd.outputs.osc import OscSettings
 from segd.pipeline import Pipeline, Stages
@@ -24,8 +23,9 @@ from segd.recognize.base import Recognizer, RecognizerSettings
 from segd.recognize.gestures import GestureSettings
 from segd.recognize.motifs import MotifSettings
 from segd.settings import ConfigPath, ForSensors, Host, Name, Port, Settings, nearest, validate
+from segd.show.cues import Cue
 from segd.sources import Driver, DriverSettings, driver_names, find_driver
-from segd.streams import StreamSettings
+from segd.storage.files import read_text
 
 VERSION = 1
 MAX_SENSORS = 256

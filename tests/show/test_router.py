@@ -1,9 +1,9 @@
 import time
 
 from segd.events import Gesture, Status
-from segd.outputs.cues import Cue, CueList
-from segd.service.router import Router
 from segd.settings import validate
+from segd.show.cues import Cue, CueList
+from segd.show.router import Router
 
 
 def cues_fired(router, events, **cue):

@@ -8,7 +8,7 @@ import pytest
 
 from segd import SegdError
 from segd.config import load_config
-from segd.service.control import COMMANDS
+from segd.control.dispatch import COMMANDS
 from tests.support.daemon import Running, refusal, segd
 from tests.support.mosquitto import Subscriber
 from tests.support.parts import free_port, wait_for

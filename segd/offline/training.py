@@ -11,10 +11,10 @@ from sklearn.ensemble import RandomForestClassifier
 
 from segd.errors import SegdError
 from segd.events import Event
+from segd.offline.partner import alongside
 from segd.pipeline import Pipeline, Stages
 from segd.recognize.activities import Smoother, WindowStream
 from segd.recognize.model import MAX_CLASSES, Forest, Header, Model
-from segd.recognize.partner import alongside
 from segd.recognize.windows import Recipe, Window, Windower
 from segd.recordings.labels import Label
 from segd.samples import Array, Block

@@ -8,9 +8,9 @@ from collections.abc import Callable, Iterable
 from segd.errors import explain
 from segd.events import Event, Reading, State, Status
 from segd.outputs.base import Output
-from segd.outputs.cues import CueList, MqttMessage, OscMessage
 from segd.outputs.mqtt import MqttOutput
 from segd.outputs.osc import OscOutput
+from segd.show.cues import CueList, MqttMessage, OscMessage
 
 log = logging.getLogger(__name__)
 

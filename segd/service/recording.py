@@ -7,10 +7,10 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from segd.config import Config, Source
+from segd.config.preflight import own_broker, started
 from segd.events import Event, Status
 from segd.recordings.native import HEADER
 from segd.recordings.writer import Recorder
-from segd.service.preflight import own_broker, started
 from segd.service.run import stop_requests
 from segd.service.sensor import ENDED, Sensor
 

@@ -1,0 +1,1 @@
+"""The control commands, and the ways in which they reach segd."""

@@ -1,0 +1,1 @@
+"""What can be said of movement without learning: hits and the continuous streams."""

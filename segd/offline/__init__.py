@@ -1,0 +1,1 @@
+"""Whole recordings through the pipeline, to teach, train and group from."""

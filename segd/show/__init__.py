@@ -1,0 +1,1 @@
+"""From events to messages: cues, mutes and places in lists."""

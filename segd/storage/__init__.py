@@ -1,0 +1,1 @@
+"""Reading text files, and saving versioned ones so that a kill loses nothing."""

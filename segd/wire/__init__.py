@@ -1,0 +1,1 @@
+"""OSC, MQTT and lines of text, as sensors and outputs share them."""
