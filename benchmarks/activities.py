@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.common import labelled_recordings, table
+from segd.offline import training
 from segd.pipeline import Pipeline, Stages
-from segd.recognize import training
 from segd.recognize.activities import ActivityTracker
 
 LAST_TRAINED = 8

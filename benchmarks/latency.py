@@ -20,7 +20,7 @@ import psutil
 from benchmarks import rig
 from benchmarks.browser import stuck_browser_and_tune
 from benchmarks.common import gesture_library, table
-from segd.recognize import training
+from segd.offline import training
 from segd.simulation import performance
 
 SPEED = 8  # times real time, for enough boundaries to have a 99th percentile

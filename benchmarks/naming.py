@@ -10,9 +10,9 @@ import numpy as np
 
 import segd
 from benchmarks.common import labelled_recordings, table
+from segd.offline import grouping
 from segd.offline.frames import frames_of
 from segd.pipeline import Pipeline, Stages
-from segd.recognize import grouping
 from segd.recognize.clustering import agreement
 from segd.recognize.distances import DISTANCES
 from segd.recognize.gestures import GestureSpotter

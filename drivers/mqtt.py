@@ -26,7 +26,7 @@ BURST = 10000
 BYTES_PER_MESSAGE = 128
 
 
-class MqttSettings(ColumnSettings, BrokerSettings):
+class MqttSourceSettings(ColumnSettings, BrokerSettings):
     topic: str
 
     @field_validator("topic")
@@ -39,8 +39,8 @@ class MqttSettings(ColumnSettings, BrokerSettings):
         return topic
 
 
-class MqttDriver(Driver[MqttSettings]):
-    settings_type = MqttSettings
+class MqttDriver(Driver[MqttSourceSettings]):
+    settings_type = MqttSourceSettings
     # A batch can take milliseconds to read, so this driver keeps the thread that it gets by default.
     patience = None
 
@@ -91,7 +91,7 @@ async def _until_failure(client: "aiomqtt.Client", failure: asyncio.Future[None]
 class Inbox:
     """The messages of one connection, on their way to the sink."""
 
-    def __init__(self, settings: MqttSettings, sink: Sink) -> None:
+    def __init__(self, settings: MqttSourceSettings, sink: Sink) -> None:
         self._topic = settings.topic
         self._text = settings.text_decoder()
         self._sensor_logger = SensorLoggerDecoder()

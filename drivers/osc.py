@@ -32,7 +32,7 @@ RECEIVE_BUFFER = 4 << 20
 LARGEST_DATAGRAM = 65535
 
 
-class OscSettings(MessageSettings):
+class OscSourceSettings(MessageSettings):
     host: str = "127.0.0.1"
     port: Port = 9100
 
@@ -54,8 +54,8 @@ class OscSettings(MessageSettings):
         return self
 
 
-class OscDriver(Driver[OscSettings]):
-    settings_type = OscSettings
+class OscDriver(Driver[OscSourceSettings]):
+    settings_type = OscSourceSettings
     never_blocks = True
     patience = None
 
@@ -71,7 +71,7 @@ class OscDriver(Driver[OscSettings]):
 
     async def run(self, sink: Sink) -> None:
         with _listener(self.settings.host, self.settings.port) as listener:
-            sensor = Sensor(self.settings, sink)
+            sensor = Subscriber(self.settings, sink)
             listener.add(sensor)
             try:
                 await sensor.failure
@@ -79,10 +79,10 @@ class OscDriver(Driver[OscSettings]):
                 listener.remove(sensor)
 
 
-class Sensor:
+class Subscriber:
     """One sensor's share of a port."""
 
-    def __init__(self, settings: OscSettings, sink: Sink) -> None:
+    def __init__(self, settings: OscSourceSettings, sink: Sink) -> None:
         self.reader = settings.osc_reader()
         self.failure: asyncio.Future[None] = asyncio.get_running_loop().create_future()
         self._port = settings.port
@@ -117,19 +117,19 @@ class Listener:
 
     def __init__(self, udp: socket.socket) -> None:
         self.socket = udp
-        self.sensors: list[Sensor] = []
+        self.sensors: list[Subscriber] = []
         self._allowance = Allowance(DATAGRAMS_PER_SECOND, BURST)
-        self._routes: dict[str, list[Sensor]] = {}
+        self._routes: dict[str, list[Subscriber]] = {}
         self._unclaimed: set[str] = set()
         self._read_at = 0.0
 
-    def add(self, sensor: Sensor) -> None:
+    def add(self, sensor: Subscriber) -> None:
         self.sensors.append(sensor)
         self._allowance = Allowance(DATAGRAMS_PER_SECOND + DATAGRAMS_PER_SENSOR * len(self.sensors), BURST)
         self._routes.clear()
         self._unclaimed.clear()
 
-    def remove(self, sensor: Sensor) -> None:
+    def remove(self, sensor: Subscriber) -> None:
         self.sensors.remove(sensor)
         self._routes.clear()
 
@@ -161,7 +161,7 @@ class Listener:
                 for sensor in self.sensors:
                     sensor.intake.explain(reason)
             return False
-        shares: dict[Sensor, list[Message]] = {}
+        shares: dict[Subscriber, list[Message]] = {}
         for message in messages:
             for sensor in self._route(message.address):
                 shares.setdefault(sensor, []).append(message)
@@ -169,7 +169,7 @@ class Listener:
             sensor.take(share, sender, now)
         return True
 
-    def _route(self, address: str) -> list[Sensor]:
+    def _route(self, address: str) -> list[Subscriber]:
         if (sensors := self._routes.get(address)) is not None:
             return sensors
         if len(self._routes) == MAX_REMEMBERED:

@@ -11,7 +11,7 @@ from segd.sources import Driver, DriverSettings, Found, Sink, run_in_thread
 
 from .decoders.wiimote import light
 from .device_owners import Claim
-from .wiimote_hid import Link, Remote, bluetooth_address, identity, list_remotes
+from .wiimote_hid import HidLink, Remote, bluetooth_address, identity, list_remotes
 from .wiimote_stream import read_calibration, stream
 
 RATE = 100.0
@@ -70,7 +70,7 @@ class WiimoteDriver(Driver[WiimoteSettings]):
             if stop.is_set():
                 return
             try:
-                link = Link(remote)
+                link = HidLink(remote)
             except SegdError as error:
                 refusal = error
                 continue
@@ -105,7 +105,7 @@ def _least_used_led() -> int:
 
 def _is_there(remote: Remote) -> bool:
     # Opening a Bluetooth remote too brings a missing permission to light now, not at the first rehearsal.
-    with Link(remote) as link:
+    with HidLink(remote) as link:
         return remote.slot is None or link.answers()
 
 

@@ -83,7 +83,7 @@ def list_remotes() -> list[Remote]:
     return sorted(remotes, key=lambda remote: remote.slot or 0)
 
 
-class Link:
+class HidLink:
     """An open remote."""
 
     def __init__(self, remote: Remote) -> None:

@@ -17,7 +17,7 @@ from .decoders.wiimote import (
     parse_calibration,
     parse_report,
 )
-from .wiimote_hid import Link
+from .wiimote_hid import HidLink
 
 log = logging.getLogger(__name__)
 
@@ -27,7 +27,7 @@ SILENCE = 0.1
 BATTERY_PERIOD = 60.0
 
 
-def read_calibration(link: Link, identity: str) -> Calibration:
+def read_calibration(link: HidLink, identity: str) -> Calibration:
     for address in CALIBRATION_ADDRESSES:
         # Linux's own driver reads memory too, and its replies reach us.
         replies = (report.memory for report in link.ask(ask_calibration(address)) if report.memory)
@@ -58,7 +58,7 @@ class Buttons:
 
 
 def stream(
-    link: Link, calibration: Calibration, battery_full: int | None, sink: Sink, stop: threading.Event
+    link: HidLink, calibration: Calibration, battery_full: int | None, sink: Sink, stop: threading.Event
 ) -> None:
     buttons = Buttons(sink)
     status_due = mode_due = time.monotonic()

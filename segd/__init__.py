@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 from segd.errors import SegdError
 from segd.events import Event
+from segd.version import __version__
 
 if TYPE_CHECKING:
     from segd.pipeline import Pipeline
 
-__version__ = "0.1.0"
 __all__ = ["Event", "SegdError", "__version__", "create_pipeline"]
 
 

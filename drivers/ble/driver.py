@@ -9,7 +9,7 @@ from segd.sources import Driver, Found, Sink
 from ..decoders import Decoded
 from ..device_owners import Claim
 from .custom import Custom
-from .link import Link
+from .link import GattLink
 from .metamotion import MetaMotion
 from .microbit import Microbit
 from .movella import Movella
@@ -60,7 +60,7 @@ class BleDriver(Driver[BleSettings]):
     async def run(self, sink: Sink) -> None:
         self.check()
         with self._claim.attempt():
-            link, profile = Link(await self._find(), self.settings), None
+            link, profile = GattLink(await self._find(), self.settings), None
             try:
                 with explained(link.label):
                     async with shared_radio(self.settings.adapter).turn_to_connect():
@@ -95,7 +95,7 @@ class BleDriver(Driver[BleSettings]):
         start = f"{self.settings.name} ".casefold()
         return any(f"{name} ".casefold().startswith(start) for name in sighting.names)
 
-    def _profile_for(self, link: Link) -> type[Profile]:
+    def _profile_for(self, link: GattLink) -> type[Profile]:
         services = {service.uuid for service in link.services}
         profile = self._stated_profile or next((p for p in PROFILES if p.service in services), None)
         if profile is None:
@@ -129,7 +129,7 @@ class BleDriver(Driver[BleSettings]):
 class _Session:
     """Carries one connection's samples and battery level to the sink."""
 
-    def __init__(self, driver: BleDriver, profile: type[Profile], link: Link, sink: Sink) -> None:
+    def __init__(self, driver: BleDriver, profile: type[Profile], link: GattLink, sink: Sink) -> None:
         self._driver, self._link, self._sink = driver, link, sink
         self._announced = False
         self.profile = profile(driver.settings, link, self._deliver)

@@ -24,7 +24,7 @@ CLOSING_TIME = 0.45
 _disconnecting: set[asyncio.Task[None]] = set()
 
 
-class Link:
+class GattLink:
     """Good for one connection only: on macOS a client that is used again fails to subscribe."""
 
     def __init__(self, sighting: Sighting, settings: BleSettings) -> None:

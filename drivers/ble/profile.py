@@ -9,7 +9,7 @@ from bleak.backends.scanner import AdvertisementData
 from segd.errors import SegdError
 
 from ..decoders import Decoded, Decoder
-from .link import Characteristic, Link
+from .link import Characteristic, GattLink
 from .settings import COMMON_KEYS, BleSettings, ProfileName
 
 
@@ -30,7 +30,7 @@ class Profile(ABC):
     patience: ClassVar[float] = 5.0
     if_silent: ClassVar[str] = "switch it off and on"
 
-    def __init__(self, settings: BleSettings, link: Link, deliver: Callable[[Decoded], None]) -> None:
+    def __init__(self, settings: BleSettings, link: GattLink, deliver: Callable[[Decoded], None]) -> None:
         self.settings, self.link, self.deliver = settings, link, deliver
         self.rate = round(settings.rate or self.default_rate)
         # For a device without a clock of its own, the rate to rebuild one from.

@@ -8,7 +8,6 @@ from typing import Annotated
 
 import typer
 
-from segd import __version__
 from segd.cli import (
     cluster,
     control,
@@ -25,6 +24,7 @@ from segd.cli import (
     train,
 )
 from segd.errors import SegdError, explain
+from segd.version import __version__
 
 app = typer.Typer(
     help="segd turns movement into cues. Try `segd demo`.",

@@ -36,7 +36,7 @@ def cluster(
     style: ReportOption = ReportFormat.table,
 ) -> None:
     """Group whole recordings, or the segments of one, by how alike their movement is."""
-    from segd.recognize import grouping
+    from segd.offline import grouping
     from segd.recognize.clustering import agreement
     from segd.recognize.distances import DISTANCES
     from segd.recordings.labels import read_labels

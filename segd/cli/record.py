@@ -13,7 +13,7 @@ from segd.cli.common import ConfigOption, SensorOption, find_config, note, print
 from segd.errors import SegdError
 
 if TYPE_CHECKING:
-    from segd.service.recording import Take
+    from segd.service.recording import SensorRecording
 
 
 def record(
@@ -44,7 +44,7 @@ def record(
     room_in(folder)
 
     logging.basicConfig(handlers=[logging.NullHandler()])  # the progress lines say it all
-    takes = [recording.Take(name, settings.sensors[name], folder, file) for name in names]
+    takes = [recording.SensorRecording(name, settings.sensors[name], folder, file) for name in names]
     with _progress(takes, seconds) as update:
         run_loop(recording.record(settings, takes, seconds, update))
     for take in takes:
@@ -70,7 +70,7 @@ def _destination(out: str, sensors: list[str]) -> tuple[Path, Path | None]:
 
 
 @contextlib.contextmanager
-def _progress(takes: "list[Take]", seconds: float | None) -> Iterator[Callable[[], None]]:
+def _progress(takes: "list[SensorRecording]", seconds: float | None) -> Iterator[Callable[[], None]]:
     """A bar for each sensor on a terminal, and anywhere a line for each piece of news."""
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TextColumn
@@ -92,7 +92,7 @@ def _progress(takes: "list[Take]", seconds: float | None) -> Iterator[Callable[[
         yield update
 
 
-def _news(take: "Take") -> list[str]:
+def _news(take: "SensorRecording") -> list[str]:
     status = take.sensor.status
     state = "recording; Ctrl-C stops it" if status.state == "streaming" else status.state
     return [state + (f" ({status.reason})" if status.reason else ""), *take.sensor.warnings()]

@@ -33,8 +33,8 @@ PrintOption = Annotated[bool, typer.Option("--print", help="Show what it would d
 def install(config: ConfigOption = None, show: PrintOption = False, platform: PlatformOption = _HERE) -> None:
     """Start segd now and at each log-on, and again whenever it stops."""
     from segd.config.preflight import load_in_full
-    from segd.control.instance import state_folder
     from segd.install.base import Job
+    from segd.storage.state import state_folder
 
     path, manager = find_config(config), _manager(platform)
     settings = load_in_full(path)

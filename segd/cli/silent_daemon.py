@@ -9,10 +9,10 @@ from concurrent.futures import Future
 from pathlib import Path
 
 from segd.config import ControlSettings
-from segd.config.preflight import own_broker, started
 from segd.control.instance import is_running
 from segd.errors import SegdError
 from segd.service.daemon import Daemon
+from segd.service.parts import own_broker, started
 from segd.service.run import run_loop
 
 _CONNECTING = 15.0

@@ -34,7 +34,7 @@ def train(
 ) -> None:
     """Learn activities from labelled recordings."""
     need_extra("sklearn", "train")
-    from segd.recognize import training
+    from segd.offline import training
     from segd.recognize.model import Model
     from segd.recordings.reader import open_recording
 

@@ -15,8 +15,8 @@ from segd.detect.base import DetectorSettings
 from segd.errors import SegdError
 from segd.motion.hits import HitSettings
 from segd.motion.streams import StreamSettings
-from segd.outputs.mqtt import MqttSettings
-from segd.outputs.osc import OscSettings
+from segd.outputs.mqtt import MqttOutputSettings
+from segd.outputs.osc import OscOutputSettings
 from segd.pipeline import Pipeline, Stages
 from segd.recognize.activities import ActivitySettings
 from segd.recognize.base import Recognizer, RecognizerSettings
@@ -91,8 +91,8 @@ class Config(Settings):
     gestures: GestureSettings | None = None
     activities: ActivitySettings | None = None
     record: RecordSettings = Field(default={}, validate_default=True)
-    osc: tuple[OscSettings, ...] = ()
-    mqtt: MqttSettings | None = None
+    osc: tuple[OscOutputSettings, ...] = ()
+    mqtt: MqttOutputSettings | None = None
     cues: tuple[Cue, ...] = ()
     control: ControlSettings = ControlSettings()
     console: ConsoleSettings | None = None

@@ -1,18 +1,11 @@
 """What `segd doctor`, `segd record` and `segd service` share: the daemon's needs, without the daemon."""
 
-import asyncio
-import contextlib
 import shutil
 import tempfile
-from collections.abc import AsyncIterator
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from segd.config import Config, load_config
 from segd.errors import SegdError
-
-if TYPE_CHECKING:
-    from segd.service.daemon import Part
 
 
 def load_with_sensors(path: Path) -> Config:
@@ -43,24 +36,3 @@ def room_in(folder: Path) -> int:
         raise SegdError(
             f"cannot write to {folder}: {error.strerror}; check its permissions and space, or choose another"
         ) from None
-
-
-@contextlib.asynccontextmanager
-async def started(*parts: "Part") -> AsyncIterator[None]:
-    running = []
-    try:
-        for part in parts:
-            await part.start()
-            running.append(part)
-        yield
-    finally:
-        await asyncio.gather(*(part.stop() for part in running))
-
-
-def own_broker(config: Config) -> contextlib.AbstractAsyncContextManager[None]:
-    """Run the embedded broker, if there is one: an `mqtt` sensor may be fed through it."""
-    if not (config.mqtt and config.mqtt.embedded):
-        return contextlib.nullcontext()
-    from segd.outputs.broker import EmbeddedBroker
-
-    return started(EmbeddedBroker(config.mqtt))

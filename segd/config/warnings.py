@@ -16,7 +16,7 @@ _CURES = {
 }
 
 
-def doubts(config: Config) -> Iterator[tuple[str, str]]:
+def warnings_about(config: Config) -> Iterator[tuple[str, str]]:
     """Each is a place in the configuration, and the cause and cure."""
     kept = KeptMotifs.open(config.motifs.file).sensors if config.motifs.enabled else {}
     if kept and not kept.keys() & config.sensors.keys():

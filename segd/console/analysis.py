@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from segd.console.messages import message, refusal, reply
-from segd.console.recordings_folder import MAX_BOUNDARIES, Shelf, check_size
+from segd.console.recordings_folder import MAX_BOUNDARIES, RecordingsFolder, check_size
 from segd.console.steps import Open, Score, Tune
 from segd.detect import detector_settings
 from segd.errors import SegdError, explain
@@ -32,7 +32,7 @@ _p_value = lru_cache(16)(p_value)  # slow, and a verdict does not change it
 class Job:
     def __init__(self, order: dict[str, Any]) -> None:
         self._id = order["id"]
-        self._shelf = Shelf(Path(order["folder"]))
+        self._shelf = RecordingsFolder(Path(order["folder"]))
         self._settings = detector_settings(order["detector"])
 
     def run(self, step: str, arguments: dict[str, Any]) -> dict[str, Any]:

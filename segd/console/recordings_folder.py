@@ -25,7 +25,7 @@ Mark = tuple[float, str]  # a marked boundary's time and name
 
 
 @dataclass(frozen=True)
-class Shelf:
+class RecordingsFolder:
     folder: Path
 
     def listing(self) -> list[dict[str, Any]]:

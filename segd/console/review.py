@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from segd.console.analyst import Analyst
 from segd.console.messages import reply
-from segd.console.recordings_folder import Shelf
+from segd.console.recordings_folder import RecordingsFolder
 from segd.console.steps import Save
 from segd.errors import SegdError
 from segd.settings import nearest, validate
@@ -23,8 +23,8 @@ class Review:
         self._analyst = Analyst()
 
     @property
-    def shelf(self) -> Shelf:
-        return Shelf(self._daemon.config.record.folder)
+    def recordings(self) -> RecordingsFolder:
+        return RecordingsFolder(self._daemon.config.record.folder)
 
     def stop(self) -> None:
         self._analyst.dismiss()
@@ -36,7 +36,7 @@ class Review:
         if not isinstance(arguments, dict):
             raise SegdError(f'{step}: give its arguments by name, as in {{"recording": "take.csv"}}')
         if step == "list":
-            return reply(request, recordings=await asyncio.to_thread(self.shelf.listing))
+            return reply(request, recordings=await asyncio.to_thread(self.recordings.listing))
         if step == "save":
             return reply(request, message=await asyncio.to_thread(self._save, arguments))
         detectors = self._daemon.config.detectors
@@ -47,11 +47,11 @@ class Review:
             "id": request,
             "step": step,
             "arguments": arguments,
-            "folder": str(self.shelf.folder),
+            "folder": str(self.recordings.folder),
             "detector": detectors[name].model_dump(mode="json"),
         }
         return await self._analyst.ask(job, progress)
 
     def _save(self, arguments: dict[str, Any]) -> str:
         save = validate(Save, arguments, "save")
-        return f"saved to {self.shelf.save(save.recording, save.marks).name}"
+        return f"saved to {self.recordings.save(save.recording, save.marks).name}"

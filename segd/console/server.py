@@ -102,7 +102,7 @@ class Console:
         if request.content_length is None:
             raise web.HTTPLengthRequired(text="the file's size is missing; send Content-Length")
         try:
-            await self._review.shelf.add(
+            await self._review.recordings.add(
                 request.match_info["name"], request.content_length, request.content.iter_any()
             )
         except (SegdError, OSError) as error:

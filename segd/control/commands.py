@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from pydantic import Field
 
-from segd import __version__
 from segd.errors import SegdError
 from segd.events import Boundary
 from segd.recordings.writer import Recorder
 from segd.settings import Name, Settings, nearest
+from segd.version import __version__
 
 if TYPE_CHECKING:
     from segd.service.daemon import Daemon
@@ -49,7 +49,7 @@ def chosen(daemon: "Daemon", sensor: str | None) -> "list[Sensor]":
     return [daemon.sensors[sensor]] if sensor else list(daemon.sensors.values())
 
 
-class Status(Command):
+class ReportStatus(Command):
     """Report on each sensor, detector and output."""
 
     verb = "status"

@@ -13,7 +13,7 @@ from segd.service.logs import EVERY_TIME
 from segd.settings import nearest, validate
 from segd.show.cues import MqttMessage
 from segd.tasks import cancel
-from segd.wire.osc import MAX_PACKET, Argument, parse_packet
+from segd.wire.osc import MAX_PACKET, ReceivedValue, parse_packet
 
 if TYPE_CHECKING:
     from segd.service.daemon import Daemon
@@ -27,7 +27,7 @@ MAX_PACKETS = 200  # a second, on the OSC control port
 COMMANDS: dict[str, type[commands.Command]] = {
     command.verb: command
     for command in (
-        commands.Status,
+        commands.ReportStatus,
         commands.Set,
         commands.Save,
         commands.Mute,
@@ -38,7 +38,7 @@ COMMANDS: dict[str, type[commands.Command]] = {
         naming.RenameGesture,
         naming.RemoveGesture,
         naming.UseLibrary,
-        naming.Repertoire,
+        naming.ListRepertoire,
         naming.ResetMotifs,
         naming.KeepMotifs,
         naming.NameMotif,
@@ -81,7 +81,7 @@ class Control:
         task.add_done_callback(self._running.discard)
         return task
 
-    def from_osc(self, verb: str, arguments: tuple[Argument, ...]) -> None:
+    def from_osc(self, verb: str, arguments: tuple[ReceivedValue, ...]) -> None:
         # A button on a desk or a tablet sends 1 when it is pressed and 0 when it is let go.
         takes_no_number = verb in COMMANDS and set(COMMANDS[verb].model_fields) <= {"sensor"}
         if takes_no_number and arguments in ((0,), (1,)) and str(arguments[0]) not in self._daemon.sensors:

@@ -5,32 +5,21 @@ The daemon listens on a loopback port, and leaves the port and a token in a file
 
 import asyncio
 import contextlib
-import hashlib
 import hmac
 import json
-import os
 import secrets
 import socket
 from collections.abc import Awaitable, Callable
 from pathlib import Path
 from typing import Any
 
-import platformdirs
-
 from segd.errors import SegdError, explain
 from segd.storage.files import write_atomic
+from segd.storage.state import instance_id, state_folder
 
 MAX_REQUEST = 16384
 
 Execute = Callable[[str, Any], Awaitable[dict[str, Any]]]
-
-
-def state_folder() -> Path:
-    return Path(os.environ.get("SEGD_STATE_DIR") or platformdirs.user_state_dir("segd", appauthor=False))
-
-
-def instance_id(config: Path) -> str:
-    return hashlib.sha256(os.fsencode(os.path.normcase(config.resolve()))).hexdigest()[:16]
 
 
 class Instance:

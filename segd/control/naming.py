@@ -122,7 +122,7 @@ class UseLibrary(Command):
         return f"using the library {self.name}"
 
 
-class Repertoire(Command):
+class ListRepertoire(Command):
     """List the gestures of the present library, and each sensor's motifs."""
 
     verb = "repertoire"

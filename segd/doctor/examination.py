@@ -11,16 +11,18 @@ from pathlib import Path
 import numpy as np
 
 from segd.config import Config
-from segd.config.preflight import own_broker, room_in, started
-from segd.config.warnings import doubts
-from segd.control.instance import send, state_folder
+from segd.config.preflight import room_in
+from segd.config.warnings import warnings_about
+from segd.control.instance import send
 from segd.doctor.findings import Finding, Vitals, judge_sensor
 from segd.errors import SegdError, cannot_listen
 from segd.events import Boundary
-from segd.outputs.mqtt import MqttSettings
-from segd.outputs.osc import OscOutput, OscSettings
+from segd.outputs.mqtt import MqttOutputSettings
+from segd.outputs.osc import OscOutput, OscOutputSettings
 from segd.samples import MAX_RATE, Vector
+from segd.service.parts import own_broker, started
 from segd.service.sensor import Sensor
+from segd.storage.state import state_folder
 
 MEASURE = 3.5  # seconds; a Sensor warns of its rate and loss only after 3
 LITTLE_ROOM = 500e6  # bytes
@@ -88,7 +90,7 @@ async def examine_running(path: Path, config: Config, wait: float, send_test: bo
 
 
 def _names(config: Config) -> Iterator[Finding]:
-    return (Finding("warn", *doubt) for doubt in doubts(config))
+    return (Finding("warn", *doubt) for doubt in warnings_about(config))
 
 
 def _folders(config: Config) -> Iterator[Finding]:
@@ -209,7 +211,7 @@ def _test_event(config: Config) -> Boundary:
     return Boundary(next(iter(config.sensors)), 0.0, 0.0, next(iter(config.detectors)), 1.0, 0.0)
 
 
-async def _osc(target: OscSettings, test: Boundary | None) -> Finding:
+async def _osc(target: OscOutputSettings, test: Boundary | None) -> Finding:
     # Without a heartbeat, which would tell a patch that the show is running.
     output = OscOutput(target.model_copy(update={"events": ("boundary",)}))
     probe = f"/{target.prefix}/test"
@@ -231,7 +233,7 @@ async def _osc(target: OscSettings, test: Boundary | None) -> Finding:
     return Finding("fail", output.name, problem) if problem else Finding("ok", output.name, text)
 
 
-async def _mqtt(broker: MqttSettings, test: Boundary | None) -> Finding:
+async def _mqtt(broker: MqttOutputSettings, test: Boundary | None) -> Finding:
     """A plain client, since MqttOutput would announce segd as online, and then leave it offline."""
     name = "MQTT {}:{}".format(*broker.address)
     try:

@@ -6,10 +6,10 @@ import subprocess
 from pathlib import Path
 from xml.sax.saxutils import escape
 
-from segd.control.instance import state_folder
 from segd.errors import SegdError
 from segd.install import logon
 from segd.install.base import Job, Manager, Step
+from segd.storage.state import state_folder
 
 TASK = "segd"
 

@@ -12,7 +12,7 @@ from amqtt.broker import Broker
 from amqtt.plugins.base import BaseAuthPlugin
 
 from segd.errors import cannot_listen
-from segd.outputs.mqtt import MqttSettings
+from segd.outputs.mqtt import MqttOutputSettings
 from segd.sources import run_in_thread
 from segd.tasks import cancel
 
@@ -62,7 +62,7 @@ class BoundedBroker(Broker):  # type: ignore[misc]
 class EmbeddedBroker:
     """Runs amqtt on a loop of its own, so that its clients never hold up a cue."""
 
-    def __init__(self, settings: MqttSettings) -> None:
+    def __init__(self, settings: MqttOutputSettings) -> None:
         self.settings = settings
 
     async def start(self) -> None:

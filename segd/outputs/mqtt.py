@@ -26,7 +26,7 @@ _IDLE_CHECK = 1.0
 _Queue = deque[tuple[float, MqttMessage]]
 
 
-class MqttSettings(BrokerSettings):
+class MqttOutputSettings(BrokerSettings):
     """The `[mqtt]` table."""
 
     prefix: Prefix = "segd"
@@ -46,7 +46,7 @@ class MqttOutput(Output):
 
     def __init__(
         self,
-        settings: MqttSettings,
+        settings: MqttOutputSettings,
         identifier: str | None = None,
         greeting: Callable[[], Iterable[Event]] = tuple,
         on_control: Callable[[str, bytes], None] | None = None,

@@ -25,7 +25,7 @@ _LOOK_UP_EVERY = 30  # heartbeats
 _REFUSAL_LASTS = 2.5 * HEARTBEAT
 
 
-class OscSettings(Settings):
+class OscOutputSettings(Settings):
     """An `[[osc]]` table."""
 
     host: Host = "127.0.0.1"
@@ -58,7 +58,7 @@ def encode(address: str, arguments: Sequence[Argument]) -> bytes:
 
 
 class OscOutput(Output):
-    def __init__(self, settings: OscSettings) -> None:
+    def __init__(self, settings: OscOutputSettings) -> None:
         super().__init__(f"OSC {settings.name or f'{settings.host}:{settings.port}'}")
         self.settings = settings
         self._socket: socket.socket | None = None

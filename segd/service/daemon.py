@@ -9,13 +9,13 @@ import time
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 
 from segd.config import Config, RecordSettings
 from segd.config.preflight import load_with_sensors
-from segd.config.warnings import doubts
+from segd.config.warnings import warnings_about
 from segd.control.dispatch import Control, OscControl
-from segd.control.instance import Instance, instance_id
+from segd.control.instance import Instance
 from segd.errors import SegdError
 from segd.outputs.base import Output
 from segd.outputs.mqtt import MqttOutput
@@ -23,20 +23,16 @@ from segd.outputs.osc import OscOutput
 from segd.recognize.library import Library
 from segd.recordings.writer import Recorder
 from segd.service.notify import notify, notify_reloading
+from segd.service.parts import Part
 from segd.service.recognition import Recognition
 from segd.service.sensor import Sensor
 from segd.show.cues import CueList
 from segd.show.router import Router
+from segd.storage.state import instance_id
 
 log = logging.getLogger(__name__)
 
 DEFAULT_LIBRARY = "default"
-
-
-class Part(Protocol):
-    async def start(self) -> None: ...
-
-    async def stop(self) -> None: ...
 
 
 class _Wanted(NamedTuple):
@@ -213,7 +209,7 @@ def _libraries(config: Config) -> dict[str, Path]:
 
 
 def _log_doubts(config: Config) -> None:
-    for where, doubt in doubts(config):
+    for where, doubt in warnings_about(config):
         log.warning("%s: %s", where, doubt)
 
 

@@ -20,7 +20,7 @@ MAX_STUCK = 3  # threads that a hanging driver may leave behind
 _MAX_PENDING = 4  # calls from a driver's thread that may wait for the loop; more make that thread wait
 
 
-class Attempt:
+class DriverRun:
     """The driver's `Sink`. It checks what it is given, and goes deaf once the attempt is over."""
 
     def __init__(self, sensor: "Sensor") -> None:
@@ -88,7 +88,7 @@ class Runner:
         self._driver = driver
         self._threads = threading.Semaphore(MAX_STUCK)
 
-    async def run(self, attempt: Attempt) -> None:
+    async def run(self, attempt: DriverRun) -> None:
         if self._driver.never_blocks:
             await self._driver.run(attempt)
             return
@@ -103,7 +103,7 @@ class Runner:
 
         await run_in_thread(work)
 
-    async def _run_until(self, stop: threading.Event, attempt: Attempt) -> None:
+    async def _run_until(self, stop: threading.Event, attempt: DriverRun) -> None:
         task = asyncio.create_task(self._driver.run(attempt))
         # A SystemExit leaves the loop at once, and asyncio would log it later as never retrieved.
         task.add_done_callback(lambda _: task.cancelled() or task.exception())

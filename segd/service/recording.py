@@ -7,10 +7,10 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from segd.config import Config, Source
-from segd.config.preflight import own_broker, started
 from segd.events import Event, Status
 from segd.recordings.native import HEADER
 from segd.recordings.writer import Recorder
+from segd.service.parts import own_broker, started
 from segd.service.run import stop_requests
 from segd.service.sensor import ENDED, Sensor
 
@@ -18,7 +18,7 @@ GIVE_UP = 20.0  # seconds for which a timed recording waits for its first sample
 _TICK = 0.1
 
 
-class Take:
+class SensorRecording:
     """One sensor's recording. The file is made with the first sample, so an absent sensor leaves none."""
 
     def __init__(self, name: str, source: Source, folder: Path, file: Path | None = None) -> None:
@@ -67,7 +67,7 @@ class Take:
 
 
 async def record(
-    config: Config, takes: Sequence[Take], seconds: float | None, on_tick: Callable[[], None]
+    config: Config, takes: Sequence[SensorRecording], seconds: float | None, on_tick: Callable[[], None]
 ) -> None:
     """Record until a signal, the end of every source, or `seconds` after the first sample."""
     stop = stop_requests()

@@ -15,7 +15,7 @@ from segd.events import Event, State, Status
 from segd.pipeline import Pipeline, Stages
 from segd.recordings.writer import Recorder
 from segd.samples import MAX_G, MAX_RATE, MIN_RATE, Vector
-from segd.service.driver_run import Attempt, Runner
+from segd.service.driver_run import DriverRun, Runner
 from segd.tasks import cancel
 from segd.timing.clock import SampleClock
 from segd.timing.sleep import SleepWatch
@@ -181,7 +181,7 @@ class Sensor:
         self._publish([self.status])
         self._sleep = SleepWatch()
         while True:
-            attempt = Attempt(self)
+            attempt = DriverRun(self)
             task = asyncio.create_task(self._runner.run(attempt))
             try:
                 await self._watch(attempt, task)
@@ -197,7 +197,7 @@ class Sensor:
             self._sleep.rest()
             await asyncio.sleep(max(0.1, attempt.began + RETRY - time.monotonic()))
 
-    async def _watch(self, attempt: Attempt, task: "asyncio.Task[None]") -> None:
+    async def _watch(self, attempt: DriverRun, task: "asyncio.Task[None]") -> None:
         """Report silence, and return when the attempt has ended or should be ended."""
         warned: list[str] = []
         while not task.done():
@@ -215,7 +215,7 @@ class Sensor:
             if self._is_hopeless(attempt, time.monotonic()):
                 return
 
-    def _is_hopeless(self, attempt: Attempt, now: float) -> bool:
+    def _is_hopeless(self, attempt: DriverRun, now: float) -> bool:
         opened, patience = attempt.connected_at, self.driver.patience
         if attempt.sampled_at is not None:
             if now - attempt.sampled_at > self._silence:

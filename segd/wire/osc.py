@@ -12,18 +12,18 @@ MAX_DEPTH = 8
 MAX_ADDRESS = 255
 MAX_ARGUMENTS = 255
 
-Argument = int | float | str | bytes | bool | None
+ReceivedValue = int | float | str | bytes | bool | None
 
 _BUNDLE = b"#bundle\0"
 _SIZE = struct.Struct(">I")
 _TIME_TAG = struct.Struct(">Q")
 _NUMBERS = {"i": "i", "f": "f", "d": "d", "h": "q", "t": "Q", "c": "I", "r": "I", "m": "I"}
-_CONSTANTS: dict[str, Argument] = {"T": True, "F": False, "N": None, "I": float("inf")}
+_CONSTANTS: dict[str, ReceivedValue] = {"T": True, "F": False, "N": None, "I": float("inf")}
 
 
 class Message(NamedTuple):
     address: str
-    arguments: tuple[Argument, ...]  # with arrays flattened
+    arguments: tuple[ReceivedValue, ...]  # with arrays flattened
     time: float | None = None  # its bundle's time tag in seconds since 1900; None for "at once"
 
 
@@ -81,9 +81,9 @@ def _all_numbers(tags: str) -> struct.Struct | None:
     return None
 
 
-def _arguments(tags: str, data: bytes, at: int) -> tuple[Argument, ...]:
-    arguments: list[Argument] = []
-    value: Argument
+def _arguments(tags: str, data: bytes, at: int) -> tuple[ReceivedValue, ...]:
+    arguments: list[ReceivedValue] = []
+    value: ReceivedValue
     for tag in tags[1:]:
         if tag in "[]":
             continue

@@ -10,9 +10,10 @@ import numpy as np
 import pytest
 
 from segd import create_pipeline
+from segd.control import instance
 from segd.recordings.native import HEADER
 from segd.recordings.reader import open_recording
-from segd.service import instance, takes
+from segd.service import recording
 from segd.simulation import performance
 from tests.support.daemon import SEGD, refusal
 from tests.support.inline import segd
@@ -104,7 +105,7 @@ def test_a_disk_with_room_for_only_the_header_leaves_no_file(config):
 
 
 def test_a_timed_recording_gives_up_on_a_sensor_that_never_comes(config, monkeypatch):
-    monkeypatch.setattr(takes, "GIVE_UP", 0.1)
+    monkeypatch.setattr(recording, "GIVE_UP", 0.1)
     config.write_text(dancer_table() + ABSENT)
     assert segd("record", "--seconds", 600, "--sensor", "absent", "--out", "new").returncode == 1
     assert list(config.parent.iterdir()) == [config]

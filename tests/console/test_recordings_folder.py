@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from segd.console import shelf
-from segd.console.recordings_folder import Shelf
+from segd.console import recordings_folder
+from segd.console.recordings_folder import RecordingsFolder
 from segd.errors import SegdError
 from segd.recordings.labels import Label, labels_beside, read_labels, write_labels
 from tests.support.parts import until
@@ -19,7 +19,7 @@ def test_no_name_leads_out_of_the_folder(record, tmp_path):
     outside.write_text("1.5\n")
     (path.parent / "link.csv").symlink_to(outside)
     labels_beside(path).symlink_to(outside)
-    here = Shelf(path.parent)
+    here = RecordingsFolder(path.parent)
     assert [entry["name"] for entry in here.listing()] == ["take.csv"]
     for name in ("../outside.csv", "..\\outside.csv", str(outside), "link.csv", "a\0.csv", "NUL.csv", ""):
         with pytest.raises(SegdError):
@@ -33,13 +33,13 @@ def test_no_name_leads_out_of_the_folder(record, tmp_path):
 @given(st.text() | st.text("./\\:a "))
 def test_any_name_is_refused_or_lies_in_the_folder(stem):
     with contextlib.suppress(SegdError):
-        assert Shelf(Path("recordings"))._place(f"{stem}.csv").parent == Path("recordings")
+        assert RecordingsFolder(Path("recordings"))._place(f"{stem}.csv").parent == Path("recordings")
 
 
 def test_saving_replaces_moments_and_keeps_regions(record):
     path, regions = record(10)
     write_labels(labels_beside(path), [*regions, Label(1, 1, "old")])
-    Shelf(path.parent).save(path.name, [(2.5, "=new")])
+    RecordingsFolder(path.parent).save(path.name, [(2.5, "=new")])
     assert read_labels(labels_beside(path)) == sorted([*regions, Label(2.5, 2.5, "=new")])
 
 
@@ -47,12 +47,12 @@ def test_labels_that_cannot_be_read_are_not_overwritten(record):
     path, _ = record(5)
     labels_beside(path).write_text("start,end,label\n5,1,backwards\n")
     with pytest.raises(SegdError, match="line 2"):
-        Shelf(path.parent).save(path.name, [])
+        RecordingsFolder(path.parent).save(path.name, [])
     assert "backwards" in labels_beside(path).read_text()
 
 
 async def test_an_upload_is_limited_and_overwrites_nothing(serve, tmp_path, monkeypatch):
-    monkeypatch.setattr(shelf, "MAX_BYTES", 100)
+    monkeypatch.setattr(recordings_folder, "MAX_BYTES", 100)
     served = await serve()
 
     async def put(name, data):

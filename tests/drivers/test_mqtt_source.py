@@ -8,14 +8,14 @@ import pytest
 from segd.errors import SegdError
 from segd.settings import validate
 from segd_drivers import mqtt
-from segd_drivers.mqtt import Inbox, MqttDriver, MqttSettings
+from segd_drivers.mqtt import Inbox, MqttDriver, MqttSourceSettings
 from tests.support.mosquitto import Mosquitto, Subscriber
 from tests.support.parts import free_port, until
 from tests.support.sink import CollectingSink, running
 
 
 def driver(port, **table):
-    return MqttDriver(validate(MqttSettings, {"port": port, "topic": "hand"} | table))
+    return MqttDriver(validate(MqttSourceSettings, {"port": port, "topic": "hand"} | table))
 
 
 @contextlib.asynccontextmanager

@@ -8,7 +8,7 @@ from segd.errors import SegdError
 from segd.settings import validate
 from segd_drivers import osc
 from segd_drivers.layout import PRESETS
-from segd_drivers.osc import OscDriver, OscSettings
+from segd_drivers.osc import OscDriver, OscSourceSettings
 from tests.support.parts import ROOT, free_port, until
 from tests.support.sink import CollectingSink, running
 from tests.support.wire import osc_bundle as bundle
@@ -24,7 +24,7 @@ def port():
 
 
 def driver(port, **table):
-    return OscDriver(validate(OscSettings, {"port": port} | table))
+    return OscDriver(validate(OscSourceSettings, {"port": port} | table))
 
 
 @contextlib.asynccontextmanager
@@ -134,7 +134,7 @@ async def test_a_failure_ends_one_sensor_only(port):
 
 def flooded(recvfrom):
     listener, sink = osc.Listener(SimpleNamespace(recvfrom=recvfrom)), CollectingSink()
-    listener.add(osc.Sensor(OscSettings(), sink))
+    listener.add(osc.Sensor(OscSourceSettings(), sink))
     return listener, sink
 
 

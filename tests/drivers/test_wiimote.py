@@ -7,7 +7,7 @@ import pytest
 from segd.errors import SegdError
 from segd.settings import validate
 from segd.sources import Found, find_driver
-from segd_drivers import claims, wiimote, wiimote_hid, wiimote_stream
+from segd_drivers import device_owners, wiimote, wiimote_hid, wiimote_stream
 from segd_drivers.wiimote import WiimoteDriver, WiimoteSettings
 from tests.support.parts import until
 from tests.support.sink import CollectingSink, running
@@ -21,7 +21,7 @@ NO_SPAN = bytes.fromhex("80 80 80 00 80 80 80 00 40 95")
 def hid(monkeypatch):
     hidapi = EmulatedHidapi()
     monkeypatch.setitem(sys.modules, "hidraw" if sys.platform == "linux" else "hid", hidapi)
-    monkeypatch.setattr(claims, "_claims", weakref.WeakSet())
+    monkeypatch.setattr(device_owners, "_claims", weakref.WeakSet())
     monkeypatch.setattr(wiimote, "_drivers", weakref.WeakSet())
     return hidapi
 
@@ -156,7 +156,7 @@ async def test_a_remote_named_by_one_sensor_is_left_alone_by_the_others(hid):
 
 
 async def test_a_sensor_that_was_removed_frees_its_remote(hid, monkeypatch):
-    monkeypatch.setattr(claims, "RESERVED_FOR", -1)
+    monkeypatch.setattr(device_owners, "RESERVED_FOR", -1)
     hid.add()
     for sensor in [driver(), driver()]:
         async with running(sensor) as sink:

@@ -10,8 +10,9 @@ from xml.etree import ElementTree
 
 import pytest
 
-from segd.control.instance import Instance, state_folder
+from segd.control.instance import Instance
 from segd.install import base, logfile, logon
+from segd.storage.state import state_folder
 from tests.support.daemon import refusal
 from tests.support.inline import segd
 from tests.support.rig import dancer_table

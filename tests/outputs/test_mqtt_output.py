@@ -10,7 +10,7 @@ import pytest
 from segd import SegdError
 from segd.events import Energy, Hit
 from segd.outputs.broker import EmbeddedBroker
-from segd.outputs.mqtt import MqttOutput, MqttSettings
+from segd.outputs.mqtt import MqttOutput, MqttOutputSettings
 from tests.support.mosquitto import Mosquitto, Subscriber
 from tests.support.parts import free_port, program, until
 
@@ -25,7 +25,7 @@ async def started(part):
 
 
 def output(port, **settings):
-    return started(MqttOutput(MqttSettings(port=port, **settings), "test"))
+    return started(MqttOutput(MqttOutputSettings(port=port, **settings), "test"))
 
 
 def hit(time):
@@ -38,7 +38,7 @@ def times(subscriber):
 
 async def test_laptops_share_a_broker_under_their_own_prefixes(broker):
     with Subscriber(broker.port) as subscriber:
-        other = MqttOutput(MqttSettings(port=broker.port, prefix="stage/left"))
+        other = MqttOutput(MqttOutputSettings(port=broker.port, prefix="stage/left"))
         async with output(broker.port) as first, started(other):
             await until(lambda: first.connected and other.connected)
             first.emit(hit(1.0))
@@ -122,7 +122,7 @@ async def test_tls_and_a_password_from_the_environment(tmp_path, monkeypatch):
 
 async def test_the_embedded_broker_admits_only_its_account():
     port, account = free_port(), {"username": "crew", "password": "right"}
-    async with started(EmbeddedBroker(MqttSettings(port=port, embedded=True, **account))):
+    async with started(EmbeddedBroker(MqttOutputSettings(port=port, embedded=True, **account))):
         with Subscriber(port, prepare=lambda client: client.username_pw_set("crew", "right")) as subscriber:
             async with output(port, **account) as mqtt:
                 await until(lambda: mqtt.connected)
@@ -136,7 +136,7 @@ async def test_the_embedded_broker_admits_only_its_account():
 async def test_the_embedded_broker_hangs_up_on_a_client_that_stops_reading(monkeypatch):
     monkeypatch.setattr("segd.outputs.broker.MAX_STALL", 0.2)
     port = free_port()
-    async with started(EmbeddedBroker(MqttSettings(port=port, embedded=True))):
+    async with started(EmbeddedBroker(MqttOutputSettings(port=port, embedded=True))):
         with Subscriber(port, topic="other") as sender, Subscriber(port) as asleep:
             asleep.client.loop_stop()
 
@@ -151,4 +151,4 @@ async def test_the_embedded_broker_hangs_up_on_a_client_that_stops_reading(monke
 
 async def test_the_embedded_broker_names_a_busy_port():
     with socket.create_server(("127.0.0.1", 0)) as taken, pytest.raises(SegdError, match="is in use"):
-        await EmbeddedBroker(MqttSettings(port=taken.getsockname()[1], embedded=True)).start()
+        await EmbeddedBroker(MqttOutputSettings(port=taken.getsockname()[1], embedded=True)).start()

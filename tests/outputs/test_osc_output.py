@@ -3,7 +3,7 @@ import socket
 import pytest
 
 from segd.events import Activity, Boundary, Button, Gesture, Hit, Motif, Status
-from segd.outputs.osc import OscOutput, OscSettings, encode
+from segd.outputs.osc import OscOutput, OscOutputSettings, encode
 from tests.support.daemon import OscListener
 from tests.support.parts import free_port, until
 
@@ -29,7 +29,7 @@ def test_the_arguments_of_each_event(event, tags, arguments):
 
 async def test_a_receiver_that_starts_late_hears_the_very_next_event():
     port = free_port(socket.SOCK_DGRAM)
-    output = OscOutput(OscSettings(host="localhost", port=port, events=["hit"]))
+    output = OscOutput(OscOutputSettings(host="localhost", port=port, events=["hit"]))
     await output.start()
     await until(lambda: output.emit(Hit(*HEAD, 0.25)) or "nothing listens" in output.problem)
     assert output.dropped

@@ -7,7 +7,7 @@ import pytest
 from sklearn.ensemble import RandomForestClassifier
 
 from segd import SegdError
-from segd.recognize import training
+from segd.offline import training
 from segd.recognize.descriptions import kozina_features
 from segd.recognize.model import Model
 from segd.recognize.windows import feature_count

@@ -2,14 +2,14 @@ import weakref
 
 import pytest
 
-from segd_drivers import claims
+from segd_drivers import device_owners
 from segd_drivers.ble import link, radio
 from tests.support.ble import Air
 
 
 @pytest.fixture
 async def air(monkeypatch):
-    monkeypatch.setattr(claims, "_claims", weakref.WeakSet())
+    monkeypatch.setattr(device_owners, "_claims", weakref.WeakSet())
     # A busy machine trips none of these, and whatever wrongly waited for one would never finish.
     for limit in ("SEARCH_TIME", "TURN"):
         monkeypatch.setattr(radio, limit, 1000)
