@@ -8,10 +8,10 @@ import time
 import numpy as np
 import pytest
 
+from segd.doctor import examination as checks
 from segd.doctor.findings import Vitals, judge_magnitude, judge_sensor
 from segd.recognize.library import Library
 from segd.recognize.repertoire import KeptMotifs
-from segd.service import doctor as checks
 from segd.sources import DriverSettings, ScaledSettings
 from tests.support.daemon import OscListener, Running, refusal
 from tests.support.inline import segd

@@ -134,7 +134,7 @@ async def test_a_failure_ends_one_sensor_only(port):
 
 def flooded(recvfrom):
     listener, sink = osc.Listener(SimpleNamespace(recvfrom=recvfrom)), CollectingSink()
-    listener.add(osc.Sensor(OscSourceSettings(), sink))
+    listener.add(osc.Subscriber(OscSourceSettings(), sink))
     return listener, sink
 
 

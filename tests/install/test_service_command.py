@@ -11,7 +11,8 @@ from xml.etree import ElementTree
 import pytest
 
 from segd.control.instance import Instance
-from segd.install import base, logfile, logon
+from segd.install import base, logon
+from segd.service import logfile
 from segd.storage.state import state_folder
 from tests.support.daemon import refusal
 from tests.support.inline import segd
