@@ -1,13 +1,28 @@
 """What the benchmarks share."""
 
+import functools
+import importlib.util
 import itertools
+import sys
 import time
+from pathlib import Path
 
 import numpy as np
 
 from segd.recognize.library import Library
 from segd.recordings.labels import labels_beside, read_labels
 from segd.recordings.reader import open_recording
+
+SHARED = Path(__file__).parents[2] / "shared"
+
+
+@functools.cache
+def yardstick():
+    """The scorer that comes with the real recordings."""
+    spec = importlib.util.spec_from_file_location("score", SHARED / "tools" / "score.py")
+    module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
 
 
 def labelled_recordings(folder):

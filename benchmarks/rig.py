@@ -5,7 +5,6 @@ import gc
 import select
 import socket
 import struct
-import subprocess
 import sys
 import time
 
@@ -93,8 +92,8 @@ class Daemon:
         time.sleep(1)
 
     def __enter__(self):
-        command = [sys.executable, "-m", "segd", "run", "--config", self.config]
-        self.process = psutil.Popen(command, stderr=subprocess.DEVNULL)
+        command = [sys.executable, "-m", "segd", "run", "--fresh", "--config", self.config]
+        self.process = psutil.Popen(command, stderr=(self.config.parent / "log").open("w"))
         return self
 
     def __exit__(self, *_):

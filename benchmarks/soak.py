@@ -18,13 +18,13 @@ import psutil
 
 from benchmarks import rig
 from benchmarks.common import table
+from segd.cli.assembly import assemble
 from segd.errors import SegdError
-from segd.service.daemon import Daemon
 from segd.service.logs import set_up_logging
 from segd.service.run import run_loop
 from segd.simulation import dance
 from segd.sources import Driver, DriverSettings
-from segd.timing.clock import SampleClock
+from segd.timing.link import Link
 
 
 class FaultyDancer(Driver):
@@ -67,7 +67,7 @@ async def soak(folder, hours):
         [mqtt]\nembedded = true\nport = {ports[0]}\n[console]\nport = {ports[1]}
         [[cues]]\non = "motif"\nmqtt = {{ topic = "lights", payload = "{{motif}}" }}"""
     )
-    daemon, errors, rows = Daemon(folder / "config.toml"), [], []
+    daemon, errors, rows = assemble(folder / "config.toml"), [], []
     dancer = FaultyDancer(daemon)
     daemon.config.sensors["s"] = SimpleNamespace(driver="faulty", create=lambda: dancer)
 
@@ -76,7 +76,7 @@ async def soak(folder, hours):
             at = bisect.bisect(dancer.true_changes, event.time + 2) - 1
             errors.append(event.time - dancer.true_changes[at])
 
-    daemon.router.observers.append(compare)
+    daemon.observers.append(compare)
     await daemon.start()
     for hour in range(1, hours + 1):
         while dancer.seconds < 3600 * hour:
@@ -91,12 +91,14 @@ async def soak(folder, hours):
 
 def counted_clock_error(hours):
     """A sensor with no clock that says 100 Hz, sends 100.5, and arrives in bursts of five."""
-    clock, burst, worst = SampleClock(100), [(0.0, 0.0, 1.0)] * 5, 0.0
+    link, burst, worst = Link(), [(0.0, 0.0, 1.0)] * 5, 0.0
+    link.clock.rate = 100
     for index, delay in enumerate(
         np.random.default_rng(0).exponential(0.005, int(hours * 3600 * 20.1)).tolist()
     ):
         true = (5 * index + 4) / 100.5
-        worst = max(worst, abs(clock.stamp(burst, true + delay)[0][-1] - true))
+        if stamps := link.receive(burst, true + delay)[0]:
+            worst = max(worst, abs(stamps[-1] - true))
     return worst
 
 

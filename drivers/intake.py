@@ -47,7 +47,8 @@ class Allowance:
         self._counted_at = 0.0
 
     def spend(self, cost: float, now: float) -> bool:
-        self._left = min(self._burst, self._left + (now - self._counted_at) * self._rate)
+        left = self._left + (now - self._counted_at) * self._rate
+        self._left = left if left < self._burst else self._burst
         self._counted_at = now
         if cost > self._left:
             return False

@@ -52,7 +52,7 @@ class MqttDriver(Driver[MqttSourceSettings]):
 
         settings = self.settings
         try:
-            async with settings.client() as client:
+            async with settings.client(settings.tls_context()) as client:
                 _hand_over_directly(client, lambda payload: None)
                 if any(_refused(answer) for answer in await client.subscribe(settings.topic)):
                     raise SegdError(f"the broker refuses {settings.topic!r}; let this user read that topic")

@@ -4,19 +4,21 @@ import asyncio
 import contextlib
 import errno
 import ipaddress
+import math
 import socket
+import struct
 import time
 from collections.abc import Iterator
-from typing import Self
+from typing import Any, Self
 
 from pydantic import field_validator, model_validator
 
 from segd.errors import SegdError, explain
 from segd.settings import Port
 from segd.sources import Driver, Sink
-from segd.wire.osc import Message, parse_packet
+from segd.wire.osc import Message, header_of, numbers_after, parse_packet
 
-from .decoders.osc import BUNDLE_TIME, MAX_NAMED, MAX_REMEMBERED, name_addresses
+from .decoders.osc import BUNDLE_TIME, MAX_NAMED, MAX_REMEMBERED, Picks, name_addresses
 from .intake import Allowance, Intake
 from .layout import MessageSettings
 
@@ -61,10 +63,8 @@ class OscDriver(Driver[OscSourceSettings]):
 
     def check(self) -> None:
         host, port = self.settings.host, self.settings.port
-        if (host, port) in _listeners:
-            return
-        try:
-            _bind(host, port).close()
+        try:  # a port that a sensor has now is free once that sensor has gone
+            _bind(host, 0 if any(port == used for _, used in _listeners) else port).close()
         except OSError as error:
             if error.errno != errno.EADDRNOTAVAIL:  # that network may yet come up
                 raise SegdError(_why_not_bound(host, port, error)) from None
@@ -95,14 +95,41 @@ class Subscriber:
         silent = f"nothing comes on UDP port {settings.port} for {settings.address or 'this sensor'}; {cure}"
         self.intake = Intake(sink, settings.to_g(), silent)
 
-    def take(self, messages: list[Message], sender: str, now: float) -> None:
+    def take(self, messages: list[Message], sender: Any, now: float) -> bool:
         try:
-            self.intake.deliver(self.reader.read(messages, sender, now))
+            senders, changes = self.reader.senders, self.reader.senders.changes
+            decoded = self.reader.read(messages, sender[0], now, sender[1])
+            if senders.changes != changes:
+                self.intake.sink.interrupted()
+            if senders.warning:
+                self.intake.sink.warning(senders.warning)
+                senders.warning = ""
+            self.intake.deliver(decoded)
             if self.reader.trouble:
                 self.intake.explain(self.reader.trouble)
-        except Exception as error:  # it must end this sensor's attempt, and not its neighbours'
-            if not self.failure.done():
-                self.failure.set_exception(error)
+        except Exception as error:
+            self._fail(error)
+            return False
+        return bool(decoded.values)
+
+    def take_numbers(self, numbers: tuple[float, ...], picks: Picks, sender: Any, now: float) -> bool:
+        """The short way for the usual message. False means that it must go the long way."""
+        device, x, y, z, clock = picks
+        if clock is not None and not math.isfinite(numbers[clock]):
+            return False
+        if not self.reader.senders.is_alone(sender[0], sender[1], device, now):
+            return False
+        try:
+            times = None if clock is None else (self.reader.clock.seconds(numbers[clock]),)
+            self.intake.sink.samples((self.intake.to_g((numbers[x], numbers[y], numbers[z])),), times)
+        except Exception as error:
+            self._fail(error)
+        return True
+
+    def _fail(self, error: Exception) -> None:
+        """It must end this sensor's run, and not its neighbours'."""
+        if not self.failure.done():
+            self.failure.set_exception(error)
 
     def overhear(self, addresses: set[str]) -> None:
         if not self.reader.trouble:
@@ -120,6 +147,7 @@ class Listener:
         self.sensors: list[Subscriber] = []
         self._allowance = Allowance(DATAGRAMS_PER_SECOND, BURST)
         self._routes: dict[str, list[Subscriber]] = {}
+        self._shortcuts: dict[bytes, tuple[struct.Struct, Subscriber, Picks]] = {}  # by header
         self._unclaimed: set[str] = set()
         self._read_at = 0.0
 
@@ -127,11 +155,13 @@ class Listener:
         self.sensors.append(sensor)
         self._allowance = Allowance(DATAGRAMS_PER_SECOND + DATAGRAMS_PER_SENSOR * len(self.sensors), BURST)
         self._routes.clear()
+        self._shortcuts.clear()
         self._unclaimed.clear()
 
     def remove(self, sensor: Subscriber) -> None:
         self.sensors.remove(sensor)
         self._routes.clear()
+        self._shortcuts.clear()
 
     def receive(self) -> None:
         work = skipped = 0
@@ -143,7 +173,7 @@ class Listener:
             now = time.monotonic()
             cost = 1 + len(data) // BYTES_PER_DATAGRAM
             work += cost
-            if not (self._allowance.spend(cost, now) and self._dispatch(data, sender[0], now)):
+            if not (self._allowance.spend(cost, now) and self._dispatch(data, sender, now)):
                 skipped += 1
             busy, self._read_at = now - self._read_at < _BUSY, now
             if not busy:
@@ -152,7 +182,11 @@ class Listener:
             for sensor in self.sensors:
                 sensor.intake.sink.skipped(skipped)
 
-    def _dispatch(self, data: bytes, sender: str, now: float) -> bool:
+    def _dispatch(self, data: bytes, sender: Any, now: float) -> bool:
+        if shortcut := self._shortcuts.get(header_of(data)):
+            layout, sensor, picks = shortcut
+            if len(data) == layout.size and sensor.take_numbers(layout.unpack(data), picks, sender, now):
+                return True
         try:
             messages = parse_packet(data)
         except ValueError:
@@ -166,8 +200,15 @@ class Listener:
             for sensor in self._route(message.address):
                 shares.setdefault(sensor, []).append(message)
         for sensor, share in shares.items():
-            sensor.take(share, sender, now)
+            if sensor.take(share, sender, now) and len(shares) == len(messages) == 1:
+                self._learn_shortcut(header_of(data), sensor, messages[0])
         return True
+
+    def _learn_shortcut(self, header: bytes, sensor: Subscriber, message: Message) -> None:
+        if len(self._shortcuts) < MAX_REMEMBERED:
+            layout, picks = numbers_after(header), sensor.reader.picks(message)
+            if layout and picks:
+                self._shortcuts[header] = (layout, sensor, picks)
 
     def _route(self, address: str) -> list[Subscriber]:
         if (sensors := self._routes.get(address)) is not None:

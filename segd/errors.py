@@ -2,6 +2,8 @@
 
 import errno
 
+EVERY_TIME = "every_time"  # marks a log record that somebody is waiting for, so it is never held back
+
 
 class SegdError(Exception):
     """Something the user can put right. The message is one line: the cause, then the cure."""

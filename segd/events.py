@@ -75,6 +75,13 @@ class Motif(Event):
 
 
 @dataclass(frozen=True)
+class SettledMotif(Motif):
+    """The last word on a segment's motif: no correction follows it."""
+
+    type = "settled_motif"
+
+
+@dataclass(frozen=True)
 class Gesture(Event):
     type = "gesture"
     _osc = ("name", "confidence")
@@ -147,7 +154,6 @@ class Stats(Reading):
     count: int
 
 
-EVENT_TYPES: dict[str, type[Event]] = {
-    kind.type: kind
-    for kind in (Boundary, Hit, Button, Motif, Gesture, Activity, Status, Accel, Energy, Novelty, Stats)
-}
+_HAPPENINGS = (Boundary, Hit, Button, Motif, SettledMotif, Gesture, Activity, Status)
+_READINGS = (Accel, Energy, Novelty, Stats)
+EVENT_TYPES: dict[str, type[Event]] = {kind.type: kind for kind in (*_HAPPENINGS, *_READINGS)}

@@ -14,10 +14,9 @@ from segd.motion.hits import HitDetector, HitSettings
 from segd.motion.streams import Streams, StreamSettings
 from segd.recognize.base import Recognizer
 from segd.samples import MAX_G, Array, Block, Vector
+from segd.timing.link import NOTICEABLE_HOLE, Link
 from segd.timing.resample import Resampler
-from segd.timing.timeline import Timeline
 
-_NOTICEABLE_HOLE = 0.125  # seconds; a little over one step at the lowest rate
 _MAX_STAMP = 1e12  # seconds; past this, a float cannot tell one sample from the next
 
 
@@ -36,9 +35,10 @@ class Pipeline:
 
     def __init__(self, sensor: str, stages: Stages) -> None:
         self.sensor = sensor
-        self.timeline = Timeline()
+        self.link = Link()
+        self.timeline = self.link.timeline
         self.accepted = 0
-        self.rejected = 0  # samples that were not finite, or absurd
+        self.rejected = 0  # samples that were not finite, absurd, or out of order
         self.tracks: dict[str, Track] = {}
         # Called after each frame that a detector takes, for plots and the console.
         self.watch: Callable[[Track, float, Vector], None] | None = None
@@ -50,7 +50,9 @@ class Pipeline:
     def configure(self, stages: Stages) -> None:
         """Change what runs. Whatever stays keeps its state, and needs no new warm-up."""
         self.tracks = {name: self._track(name, settings) for name, settings in stages.detectors.items()}
-        if stages.hits != (self._hits and self._hits.settings):
+        if self._hits and stages.hits:
+            self._hits.settings = stages.hits
+        else:
             self._hits = HitDetector(stages.hits) if stages.hits else None
         if stages.streams != (self._streams and self._streams.settings):
             self._streams = Streams(self.sensor, stages.streams) if stages.streams else None
@@ -85,13 +87,13 @@ class Pipeline:
                 raise SegdError(
                     f"got {row!r:.60} at {stamp!r:.30}; give times in seconds, and rows of x, y and z in g"
                 ) from None
-            before = self.timeline.now
-            now = self.timeline.place(stamp) if sound else None
+            now = self.link.place(stamp, (x, y, z)) if sound else None
             if now is None:
                 self.rejected += 1
             else:
                 self.accepted += 1
-                self._advance(now, now - before, x, y, z, events)
+                if not self.link.stuck:
+                    self._advance(now, x, y, z, events)
         return events
 
     def button(self, name: str, pressed: bool) -> Button:
@@ -112,13 +114,13 @@ class Pipeline:
             track.detector.configure(settings)
         return track
 
-    def _advance(self, now: float, step: float, x: float, y: float, z: float, events: list[Event]) -> None:
-        if self.timeline.fresh:
+    def _advance(self, now: float, x: float, y: float, z: float, events: list[Event]) -> None:
+        link = self.link
+        if link.fresh:
             self._restart(now)
-        elif step > _NOTICEABLE_HOLE:
-            for track in self.tracks.values():
-                track.detector.bridge(step)
-        if self._hits and (hit := self._hits.push(now, x, y, z)):
+        elif link.hole:
+            self._bridge(link.hole, (x, y, z))
+        if self._hits and (hit := self._hits.push(now, x, y, z, link.margin)):
             events.append(Hit(self.sensor, hit[0], now, hit[1]))
         for resampler, tracks, recognizers in self._routes:
             for time, frame in resampler.push(now, x, y, z):
@@ -133,6 +135,12 @@ class Pipeline:
                     events += recognizer.push(time, frame, now)
         if self._streams:
             events += self._streams.push(now, x, y, z, self.tracks)
+
+    def _bridge(self, hole: float, to: Vector) -> None:
+        if self._hits:
+            self._hits.bridge(hole, self.timeline.period, to)
+        for track in self.tracks.values() if hole > NOTICEABLE_HOLE else ():
+            track.detector.bridge(hole)
 
     def _restart(self, now: float) -> None:
         for track in self.tracks.values():

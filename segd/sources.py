@@ -38,6 +38,12 @@ class Sink(Protocol):
     def battery(self, low: bool, level: float | None = None) -> None:
         """Report the battery; `level` is 0-1 where the device really says."""
 
+    def interrupted(self) -> None:
+        """The next samples do not follow on from the last, however soon they come."""
+
+    def warning(self, text: str) -> None:
+        """Show a cause and its cure in the status, for five seconds from the last call."""
+
 
 class DriverSettings(Settings):
     """A driver's keys in a `[sensors.NAME]` table."""
@@ -88,6 +94,8 @@ class Driver(ABC, Generic[S]):
     # Seconds from then to the first sample before the link is opened anew. None keeps it open through
     # any silence, which suits a listener.
     patience: float | None = 5.0
+    # The most seconds of samples that the device may gather before it sends any, if that is over one.
+    longest_frame: float = 0.0
     # Shown wherever the sensor is, so that nobody takes it for a performer.
     simulated: bool = False
 

@@ -149,6 +149,7 @@ class _Session:
         if not self._announced:
             self._announced = True
             self._driver.rate, self._driver.patience = self.profile.nominal_rate, self.profile.patience
+            self._driver.longest_frame = self.profile.longest_frame
             self._sink.connected(
                 f"{self._link.label} is connected but sends no samples; {self.profile.if_silent}"
             )

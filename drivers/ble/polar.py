@@ -14,6 +14,7 @@ CONTROL = "fb005c81-02e7-f387-1cad-8acd2d8df0c8"
 DATA = "fb005c82-02e7-f387-1cad-8acd2d8df0c8"
 
 DEFAULT_RANGE = 8
+FULLEST_FRAME = 100  # samples: at rest, a Verity Sense packs about 94 into one
 ALREADY_SO = 6
 CURES = {
     10: "this Bluetooth adapter's packets are too small for it; try another adapter",
@@ -38,6 +39,7 @@ class Polar(Profile):
         if self.settings.sdk_mode:
             await self._ask(pmd.ENTER_SDK_MODE)
         choices = self._choose((await self._ask(pmd.LIST_SETTINGS)).settings)
+        self.longest_frame = FULLEST_FRAME / choices[Setting.RATE]
         reply = await self._ask(pmd.start(choices))
         if reply.status == ALREADY_SO:  # left running by a crash, at who knows what rate
             await self._ask(pmd.STOP)

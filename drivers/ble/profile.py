@@ -35,6 +35,7 @@ class Profile(ABC):
         self.rate = round(settings.rate or self.default_rate)
         # For a device without a clock of its own, the rate to rebuild one from.
         self.nominal_rate = settings.rate
+        self.longest_frame = 0.0  # seconds, for a device that sends only full frames
 
     @classmethod
     def recognises(cls, advertisement: AdvertisementData) -> bool:

@@ -3,16 +3,16 @@
 import math
 import re
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 from segd.samples import Vector
 from segd.wire.osc import Message
 
 from . import Decoded
 from .columns import NOT_ACCELERATION, WITHOUT_GRAVITY, Column, DeviceClock, TimeUnit
+from .senders import Senders
 
 BUNDLE_TIME = "bundle"
-# Two senders that fit one sensor must not be mixed. The second takes over after this many quiet seconds.
-HANDOVER = 1.0
 MAX_REMEMBERED = 512
 MAX_NAMED = 8
 
@@ -41,6 +41,16 @@ def name_addresses(addresses: Iterable[str]) -> str:
     return ", ".join(f"{address!r:.60}" for address in sorted(addresses))
 
 
+class Picks(NamedTuple):
+    """Where a kind of message has its sample."""
+
+    device: str
+    x: int
+    y: int
+    z: int
+    time: int | None
+
+
 class OscReader:
     """Gives values as they are sent, with gravity added where it comes apart.
 
@@ -58,10 +68,10 @@ class OscReader:
         self._address, self._gravity_address = address, gravity_address
         self._columns = [column - 1 for column in columns or () if isinstance(column, int)]
         self._time_column = time_column
-        self._clock = DeviceClock(time_unit)
+        self.clock = DeviceClock(time_unit)
         self._roles: dict[str, tuple[int, str]] = {}
-        self._following = ("", "")
-        self._heard_at = -math.inf
+        self.senders = Senders()
+        self._changes = 0
         self._gravity: Vector | None = None
         self._axes: dict[int, float] = {}
         # Why the latest message at the right address gave no sample, with the cure.
@@ -70,8 +80,8 @@ class OscReader:
     def wants(self, address: str) -> bool:
         return self._role(address)[0] != OTHER
 
-    def read(self, messages: Sequence[Message], sender: str = "", now: float = 0.0) -> Decoded:
-        """Read the messages of one packet, which came from the machine `sender` at `now`."""
+    def read(self, messages: Sequence[Message], host: str = "-", now: float = 0.0, port: int = 0) -> Decoded:
+        """Read the messages of one packet, which came from `host` and `port` at `now`."""
         if self._gravity_address and len(messages) > 1:
             messages = sorted(messages, key=lambda message: self._role(message.address)[0] != GRAVITY)
         values: list[Vector] = []
@@ -81,9 +91,11 @@ class OscReader:
             role, device = self._role(message.address)
             if role == OTHER:
                 continue
-            if not self._follow((sender, device), now):
+            if not self.senders.admit(host, port, device, now):
                 skipped += 1
                 continue
+            if self._changes != self.senders.changes:
+                self._changes, self._gravity, self._axes = self.senders.changes, None, {}
             try:
                 if (value := self._value(message, role)) is not None:
                     if (time := self._time(message)) is not None:
@@ -96,6 +108,14 @@ class OscReader:
                     "numbers expected; check preset, columns and time_column"
                 )
         return Decoded(values, times if times and len(times) == len(values) else None, skipped)
+
+    def picks(self, message: Message) -> Picks | None:
+        """For a message that gave a sample, if the next of its kind can be read with no further thought."""
+        role, device = self._role(message.address)
+        if role != WHOLE or self._gravity_address:
+            return None
+        x, y, z = self._columns or self._usual_columns(message)
+        return Picks(device, x, y, z, self._time_column - 1 if isinstance(self._time_column, int) else None)
 
     def _role(self, address: str) -> tuple[int, str]:
         """Say what an address carries, and which of the devices that fit the pattern sent it."""
@@ -118,14 +138,6 @@ class OscReader:
             elif (device := _wildcard(self._address, whole)) is not None:
                 return role, device
         return OTHER, ""
-
-    def _follow(self, source: tuple[str, str], now: float) -> bool:
-        if now - self._heard_at > HANDOVER:
-            self._following, self._gravity, self._axes = source, None, {}
-        if source != self._following:
-            return False
-        self._heard_at = now
-        return True
 
     def _value(self, message: Message, role: int) -> Vector | None:
         arguments = message.arguments
@@ -167,7 +179,7 @@ class OscReader:
             return message.time if self._time_column == BUNDLE_TIME else None
         if not math.isfinite(stamp := _number(message.arguments[self._time_column - 1])):
             raise ValueError("not a time")
-        return self._clock.seconds(stamp)
+        return self.clock.seconds(stamp)
 
 
 def _number(argument: object) -> float:

@@ -20,9 +20,13 @@ def status(
         print(json.dumps(report, indent=2))
         return
     sensors = report["sensors"].items()
-    print(f"segd {report['version']}, up {report['uptime']:.0f} s{', MUTED' * report['muted']}\n")
+    notes = ", resumed" * report["resumed"] + ", MUTED" * report["muted"]
+    print(f"segd {report['version']}, up {report['uptime']:.0f} s{notes}")
+    for warning in report["warnings"]:
+        print(printable(f"! {warning}"))
+    print()
     print_table(
-        ("Sensor", "State", "Rate", "Loss", "Dropouts", "Dropped", "Last event"),
+        ("Sensor", "State", "Link", "Rate", "Loss", "Dropouts", "Dropped", "Last event"),
         (_sensor_row(name, sensor) for name, sensor in sensors),
     )
     for name, sensor in sensors:
@@ -46,12 +50,20 @@ def _sensor_row(name: str, sensor: dict[str, Any]) -> tuple[object, ...]:
     return (
         name,
         state,
+        _link(sensor["link"]),
         f"{sensor['rate']:.0f} Hz",
         f"{sensor['loss']:.1%}",
         sensor["dropouts"],
         dropped,
         event,
     )
+
+
+def _link(link: dict[str, Any]) -> str:
+    found = [
+        f"{key.replace('_', ' ')} {count}" for key, count in link.items() if type(count) is int and count
+    ]
+    return ", ".join([link["state"], *["rough"] * link["rough"], *found])
 
 
 def control(

@@ -35,6 +35,8 @@ def _details(event: Event) -> str:
                 f"{event.detector}: strength {event.strength:.2f}, after {event.duration:.1f} s of the "
                 f"same, reported {event.lag:.2f} s later"
             )
+        case kinds.SettledMotif():
+            return f"movement {event.motif}" + (event.name and f" ({event.name})")
         case kinds.Motif():
             name = event.name and f" ({event.name})"
             return (

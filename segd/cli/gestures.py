@@ -1,5 +1,6 @@
 """`segd teach` and `segd gestures`."""
 
+import contextlib
 import time
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -123,6 +124,7 @@ def rename(
     folder = _folder(library, config)
     Library.open(folder).renamed(name, to).store(folder)
     print(f"Renamed {name!r} to {to!r}.")
+    _warn_of_dead_cues(config, name)
 
 
 @app.command()
@@ -138,6 +140,17 @@ def remove(
     folder = _folder(library, config)
     Library.open(folder).without(name, example).store(folder)
     print(f"Removed {f'example {example} of ' * bool(example)}{name!r}.")
+    _warn_of_dead_cues(config, name)
+
+
+def _warn_of_dead_cues(config: Path | None, gesture: str) -> None:
+    from segd.config import load_config
+    from segd.config.warnings import warnings_about
+
+    with contextlib.suppress(SegdError):  # a library needs no configuration
+        for where, text in warnings_about(load_config(find_config(config))):
+            if f"no gesture {gesture!r}" in text:
+                note(printable(f"Warning: {where}: {text}"))
 
 
 def _folder(library: Path | None, config: Path | None) -> Path:

@@ -11,10 +11,12 @@ import typer
 
 from segd.cli.common import ConfigOption, find_config
 from segd.cli.formats import describe
+from segd.errors import SegdError
 from segd.events import Event, Reading, Status
 
 if TYPE_CHECKING:
     from segd.config import Config
+    from segd.service.keeper import Keeper
 
 log = logging.getLogger(__name__)
 
@@ -38,9 +40,17 @@ port = {console}
 def run(
     config: ConfigOption = None,
     show: Annotated[bool, typer.Option("--show-events", help="Print each event too.")] = False,
+    fresh: Annotated[bool, typer.Option("--fresh", help="Start from the top, even after a crash.")] = False,
+    resume: Annotated[bool, typer.Option("--resume", help="Carry on from where it last stopped.")] = False,
+    muted: Annotated[bool, typer.Option("--muted", help="Fire nothing until it is unmuted.")] = False,
 ) -> None:
-    """Run the daemon, until Ctrl-C."""
-    _serve(find_config(config), show=show)
+    """Run the daemon, until Ctrl-C. After a crash in the last half hour, it carries on from there."""
+    from segd.service.keeper import Keeper
+
+    if fresh and resume:
+        raise SegdError("--fresh and --resume are opposites; give one of them")
+    path = find_config(config)
+    _serve(path, Keeper(path, "fresh" if fresh else "resume" if resume else None, muted=muted), show=show)
 
 
 def demo(
@@ -53,11 +63,7 @@ def demo(
         path = Path(folder, "config.toml")
         mqtt, console = mqtt_port or _usual_or_free(1883), console_port or _usual_or_free(8642)
         path.write_text(_DEMO.format(osc=osc_port, mqtt=mqtt, console=console))
-        _serve(
-            path,
-            show=True,
-            welcome=_WELCOME,
-        )
+        _serve(path, None, show=True, welcome=_WELCOME)
 
 
 def _usual_or_free(port: int) -> int:
@@ -69,13 +75,13 @@ def _usual_or_free(port: int) -> int:
         return int(probe.getsockname()[1])
 
 
-def _serve(path: Path, *, show: bool, welcome: str = "") -> None:
-    from segd.service.daemon import Daemon
+def _serve(path: Path, keeper: "Keeper | None", *, show: bool, welcome: str = "") -> None:
+    from segd.cli.assembly import assemble
     from segd.service.logs import Printer, set_up_logging
     from segd.service.run import run_loop, serve
 
     set_up_logging()
-    daemon, printer = Daemon(path), Printer(sys.stdout)
+    daemon, printer = assemble(path, keeper), Printer(sys.stdout)
 
     def print_event(event: Event, muted: bool) -> None:
         if not isinstance(event, Reading | Status):
@@ -89,7 +95,7 @@ def _serve(path: Path, *, show: bool, welcome: str = "") -> None:
                 log.info("%s", line.strip())
 
     if show:
-        daemon.router.observers.append(print_event)
+        daemon.observers.append(print_event)
     run_loop(serve(daemon, greet))
 
 

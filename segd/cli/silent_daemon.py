@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from concurrent.futures import Future
 from pathlib import Path
 
+from segd.cli.assembly import assemble
 from segd.config import ControlSettings
 from segd.control.instance import is_running
 from segd.errors import SegdError
@@ -26,7 +27,7 @@ def reachable_daemon(path: Path, library: Path | None = None) -> Iterator[None]:
             raise SegdError("segd is running, and teaches into its own library; leave out --library")
         yield
         return
-    daemon = Daemon(path)
+    daemon = assemble(path)
     broker = own_broker(daemon.config)
     silence = {"osc": (), "mqtt": None, "cues": (), "console": None, "control": ControlSettings()}
     record = daemon.config.record.model_copy(update={"always": False})

@@ -4,6 +4,7 @@ import difflib
 import ipaddress
 import re
 import tomllib
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple, Self, TypeVar
@@ -124,8 +125,8 @@ class Config(Settings):
             for sensor in (section.sensors or ()) if isinstance(section, ForSensors) else ():
                 _must_exist(where, "sensor", sensor, self.sensors)
         for where, names in (("osc", [t.name for t in self.osc]), ("cues", [cue.name for cue in self.cues])):
-            for name in names:
-                if name and names.count(name) > 1:
+            for name, count in Counter(names).items():
+                if name and count > 1:
                     raise ValueError(f"{where}: two are named {name!r}; rename one")
         if self.activities and self.sensors:
             _must_exist("activities", "sensor", self.activities.partner, self.sensors)
@@ -148,6 +149,7 @@ class Config(Settings):
             "hit": ("[hits]", self.hits),
             "activity": ("[activities]", self.activities),
             "motif": ("enabled = true under [motifs]", self.motifs.enabled),
+            "settled_motif": ("settled = true under [motifs]", self.motifs.enabled and self.motifs.settled),
         } | {
             kind: (f"{kind} under [streams]", getattr(self.streams, kind, None))
             for kind in ("accel", "energy", "novelty", "stats")

@@ -1,4 +1,4 @@
-"""Names that a configuration uses and its libraries lack. They may yet be taught, so none is an error."""
+"""What a configuration may say, and probably does not mean."""
 
 from collections.abc import Iterator, Mapping
 
@@ -7,6 +7,7 @@ from segd.recognize.library import Library
 from segd.recognize.model import Model
 from segd.recognize.repertoire import KeptMotif, KeptMotifs
 from segd.settings import nearest
+from segd.show import templates
 from segd.show.cues import Cue
 
 _CURES = {
@@ -18,6 +19,20 @@ _CURES = {
 
 def warnings_about(config: Config) -> Iterator[tuple[str, str]]:
     """Each is a place in the configuration, and the cause and cure."""
+    yield from _formulas(config)
+    yield from _unknown_names(config)
+
+
+def _formulas(config: Config) -> Iterator[tuple[str, str]]:
+    for number, cue in enumerate(config.cues, 1):
+        text = " ".join(text for step in cue.sequence for text in step.texts())
+        for formula, field in templates.formulas_in(text, cue.example_fields())[:1] if "{" in text else ():
+            cure = f"write {{{field}}} alone, and scale or round it in the receiver"
+            yield f"cues[{number}]", f"{formula} is sent as text, since segd does no sums; {cure}"
+
+
+def _unknown_names(config: Config) -> Iterator[tuple[str, str]]:
+    """They may yet be taught, so none is an error."""
     kept = KeptMotifs.open(config.motifs.file).sensors if config.motifs.enabled else {}
     if kept and not kept.keys() & config.sensors.keys():
         yield (
@@ -27,21 +42,22 @@ def warnings_about(config: Config) -> Iterator[tuple[str, str]]:
         )
     known: dict[tuple[str, str | None], set[str]] = {}
     for number, cue in enumerate(config.cues, 1):
-        name = getattr(cue, cue.on) if cue.on in _CURES else None
+        kind = cue.on.removeprefix("settled_")
+        name = getattr(cue, kind) if kind in _CURES else None
         if not isinstance(name, str):
             continue
         if (cue.on, cue.sensor) not in known:
             known[cue.on, cue.sensor] = _names_for(cue, config, kept)
         if name not in (names := known[cue.on, cue.sensor]):
-            cure = nearest(name, names) if names else _CURES[cue.on]
-            yield f"cues[{number}]", f"it cannot fire, as there is no {cue.on} {name!r}; {cure}"
+            cure = nearest(name, names) if names else _CURES[kind]
+            yield f"cues[{number}]", f"it cannot fire, as there is no {kind} {name!r}; {cure}"
 
 
 def _names_for(cue: Cue, config: Config, kept: Mapping[str, list[KeptMotif]]) -> set[str]:
     if cue.on == "gesture":
         folders = (config.gesture_settings.library, *config.gesture_settings.libraries.values())
         return {name for folder in folders for name in Library.open(folder).gestures}
-    if cue.on == "motif":
+    if cue.motif is not None:
         sensors = [cue.sensor] if cue.sensor else config.sensors
         return {motif.name for sensor in sensors for motif in kept.get(sensor, []) if motif.name}
     return set(Model.load(config.activities.model).header.classes) if config.activities else set()

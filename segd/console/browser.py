@@ -4,7 +4,7 @@ import asyncio
 import contextlib
 import json
 import socket
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from aiohttp import WSMsgType, web
 
@@ -13,15 +13,14 @@ from segd.console.messages import message, refusal, reply
 from segd.console.recordings_folder import MAX_BOUNDARIES, MAX_BYTES
 from segd.console.review import Review
 from segd.console.sliders import sliders_by_method
+from segd.control.dispatch import is_instant
+from segd.control.stage import Stage
 from segd.errors import SegdError, explain
 from segd.settings import Settings, validate
 
-if TYPE_CHECKING:
-    from segd.service.daemon import Daemon
-
 MAX_MESSAGE = 256 << 10
 MAX_WAITING = 24  # messages: two seconds' worth
-MAX_REQUESTS = 16  # under way at once
+MAX_REQUESTS = 16  # under way at once; as many again are kept for mute and its like
 PATIENCE = 10.0  # seconds that a browser may take to accept a message
 HEARTBEAT = 20.0  # seconds of silence before a ping, which it has half as long to answer
 _SEND_BUFFER = 64 << 10  # the system's own would hold minutes, and show a slow browser the past
@@ -36,8 +35,8 @@ class Request(Settings):
 
 
 class Browser:
-    def __init__(self, request: web.Request, daemon: "Daemon", review: Review) -> None:
-        self._request, self._daemon, self._review = request, daemon, review
+    def __init__(self, request: web.Request, stage: Stage, review: Review) -> None:
+        self._request, self._stage, self._review = request, stage, review
         # Compression would spend the daemon's time to save the network's.
         self._socket = web.WebSocketResponse(compress=False, max_msg_size=MAX_MESSAGE, heartbeat=HEARTBEAT)
         self._outbox: asyncio.Queue[str] = asyncio.Queue(MAX_WAITING)
@@ -47,7 +46,7 @@ class Browser:
         """Serve it until it leaves."""
         limits = {"bytes": MAX_BYTES, "boundaries": MAX_BOUNDARIES}
         self.offer(message("hello", methods=sliders_by_method(), limits=limits))
-        self.offer(status_message(self._daemon))
+        self.offer(status_message(self._stage))
         await self._socket.prepare(self._request)
         if connection := self._request.get_extra_info("socket"):
             connection.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _SEND_BUFFER)
@@ -89,7 +88,9 @@ class Browser:
             if (task := self._under_way.get(request.cancel)) and task.cancel():
                 self.offer(refusal(request.cancel, "cancelled"))
             self.offer(reply(request.id))
-        elif request.id in self._under_way or len(self._under_way) >= MAX_REQUESTS:
+        elif request.id in self._under_way or len(self._under_way) >= MAX_REQUESTS * (
+            1 + is_instant(request.command)
+        ):
             self.offer(refusal(request.id, "too many requests are under way; wait for their replies"))
         else:
             task = self._under_way[request.id] = asyncio.create_task(self._answer(request))
@@ -100,9 +101,9 @@ class Browser:
             if request.review is not None:
                 answer = await self._review.run(request.id, request.review, request.arguments, self.offer)
             else:
-                result = await self._daemon.control.execute(request.command or "", request.arguments)
+                result = await self._stage.execute(request.command or "", request.arguments)
                 answer = reply(request.id, **result)
-                self.offer(status_message(self._daemon))  # so that the page shows the effect at once
+                self.offer(status_message(self._stage))  # so that the page shows the effect at once
         except Exception as error:
             answer = refusal(request.id, explain(error))
         await self._outbox.put(answer)

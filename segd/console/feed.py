@@ -4,18 +4,14 @@ import asyncio
 import itertools
 from collections import defaultdict, deque
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from segd.console.messages import message
-from segd.control.commands import snapshot
+from segd.control.stage import Stage
 from segd.detect.track import Track
 from segd.events import Event, Reading
 from segd.samples import Array, Vector
-
-if TYPE_CHECKING:
-    from segd.service.daemon import Daemon
 
 TICK = 0.1
 TICKS_A_STATUS = 5
@@ -25,28 +21,28 @@ MAX_EVENTS = 200  # in one batch
 _Frame = tuple[float, float, float, Vector, Vector | Array]  # time, novelty, threshold, x y z, point
 
 
-def status_message(daemon: "Daemon") -> str:
-    return message("status", **snapshot(daemon))
+def status_message(stage: Stage) -> str:
+    return message("status", **stage.report())
 
 
 class Feed:
-    def __init__(self, daemon: "Daemon", broadcast: Callable[[str], None]) -> None:
-        self._daemon, self._broadcast = daemon, broadcast
+    def __init__(self, stage: Stage, broadcast: Callable[[str], None]) -> None:
+        self._stage, self._broadcast = stage, broadcast
         self._frames: dict[Track, deque[_Frame]] = defaultdict(lambda: deque(maxlen=MAX_FRAMES))
         self._events: deque[tuple[Event, bool]] = deque(maxlen=MAX_EVENTS)
         self._task: asyncio.Task[None] | None = None
 
     def start(self) -> None:
         if not self._task:
-            self._daemon.router.observers.append(self._observe)
+            self._stage.observers.append(self._observe)
             self._task = asyncio.create_task(self._run())
 
     def stop(self) -> None:
         if self._task:
             self._task.cancel()
             self._task = None
-            self._daemon.router.observers.remove(self._observe)
-            for sensor in self._daemon.sensors.values():
+            self._stage.observers.remove(self._observe)
+            for sensor in self._stage.sensors.values():
                 sensor.pipeline.watch = None
             self._frames.clear()
             self._events.clear()
@@ -61,11 +57,11 @@ class Feed:
 
     async def _run(self) -> None:
         for tick in itertools.count(1):
-            for sensor in self._daemon.sensors.values():  # each time, as a reload replaces sensors
+            for sensor in self._stage.sensors.values():  # each time, as a reload replaces sensors
                 sensor.pipeline.watch = self._watch
             await asyncio.sleep(TICK)
             if tick % TICKS_A_STATUS == 0:
-                self._broadcast(status_message(self._daemon))
+                self._broadcast(status_message(self._stage))
             if self._frames or self._events:
                 self._broadcast(await self._batch())
 

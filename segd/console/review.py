@@ -2,29 +2,27 @@
 
 import asyncio
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from segd.console.analyst import Analyst
 from segd.console.messages import reply
 from segd.console.recordings_folder import RecordingsFolder
 from segd.console.steps import Save
+from segd.control.stage import Stage
 from segd.errors import SegdError
 from segd.settings import nearest, validate
-
-if TYPE_CHECKING:
-    from segd.service.daemon import Daemon
 
 STEPS = ("list", "open", "score", "tune", "save")
 
 
 class Review:
-    def __init__(self, daemon: "Daemon") -> None:
-        self._daemon = daemon
+    def __init__(self, stage: Stage) -> None:
+        self._stage = stage
         self._analyst = Analyst()
 
     @property
     def recordings(self) -> RecordingsFolder:
-        return RecordingsFolder(self._daemon.config.record.folder)
+        return RecordingsFolder(self._stage.config.record.folder)
 
     def stop(self) -> None:
         self._analyst.dismiss()
@@ -39,7 +37,7 @@ class Review:
             return reply(request, recordings=await asyncio.to_thread(self.recordings.listing))
         if step == "save":
             return reply(request, message=await asyncio.to_thread(self._save, arguments))
-        detectors = self._daemon.config.detectors
+        detectors = self._stage.config.detectors
         name = str(arguments.pop("detector", next(iter(detectors))))
         if name not in detectors:
             raise SegdError(f"unknown detector {name!r:.40}; {nearest(name, detectors)}")

@@ -4,7 +4,6 @@ import asyncio
 import logging
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from aiohttp import web
 
@@ -14,10 +13,8 @@ from segd.console.feed import Feed
 from segd.console.guard import SIGN_IN, Guard, add_safety_headers
 from segd.console.review import Review
 from segd.console.sliders import sliders_by_method
+from segd.control.stage import Stage
 from segd.errors import SegdError, cannot_listen, explain
-
-if TYPE_CHECKING:
-    from segd.service.daemon import Daemon
 
 MAX_BROWSERS = 16
 MAX_FORM = 4096
@@ -40,11 +37,11 @@ log.addFilter(_in_one_line)
 
 
 class Console:
-    def __init__(self, settings: ConsoleSettings, daemon: "Daemon") -> None:
-        self._settings, self._daemon = settings, daemon
+    def __init__(self, settings: ConsoleSettings, stage: Stage) -> None:
+        self._settings, self._stage = settings, stage
         self._browsers: set[Browser] = set()
-        self._feed = Feed(daemon, self._broadcast)
-        self._review = Review(daemon)
+        self._feed = Feed(stage, self._broadcast)
+        self._review = Review(stage)
 
     async def start(self) -> None:
         await asyncio.to_thread(sliders_by_method)  # now, so that the first browser holds up no cue
@@ -88,7 +85,7 @@ class Console:
     async def _attend(self, request: web.Request) -> web.StreamResponse:
         if len(self._browsers) >= MAX_BROWSERS:
             raise web.HTTPServiceUnavailable(text=f"{MAX_BROWSERS} browsers are attached; close one")
-        browser = Browser(request, self._daemon, self._review)
+        browser = Browser(request, self._stage, self._review)
         self._browsers.add(browser)
         self._feed.start()
         try:

@@ -18,6 +18,7 @@ from segd.storage.files import write_atomic
 from segd.storage.state import instance_id, state_folder
 
 MAX_REQUEST = 16384
+_LOCK_PATIENCE = 1.0  # seconds; `segd status` holds the lock for a moment, to see whether it is free
 
 Execute = Callable[[str, Any], Awaitable[dict[str, Any]]]
 
@@ -31,10 +32,10 @@ class Instance:
     async def start(self) -> None:
         from filelock import FileLock, Timeout
 
-        self._lock = FileLock(self._card.with_suffix(".lock"))
+        self._lock = FileLock(self._card.with_suffix(".lock"), thread_local=False)
         try:
             self._card.parent.mkdir(parents=True, exist_ok=True)
-            self._lock.acquire(blocking=False)
+            await asyncio.to_thread(self._lock.acquire, _LOCK_PATIENCE)
         except Timeout:
             raise SegdError(f"segd is already running with {self._config}; see `segd status`") from None
         except OSError as error:
@@ -44,13 +45,30 @@ class Instance:
         self._server = await asyncio.start_server(self._answer, "127.0.0.1", 0, limit=MAX_REQUEST)
         port = self._server.sockets[0].getsockname()[1]
         card = {"port": port, "token": self._token, "config": str(self._config.resolve())}
-        with contextlib.suppress(SegdError):  # a full disk costs the command line its way in, not the show
-            write_atomic(self._card, json.dumps(card), private=True)
+        try:
+            self._leave(json.dumps(card))
+        except SegdError as error:
+            await self.stop()
+            raise SegdError(
+                f"segd could not be muted or stopped, so it does not start: {error} with SEGD_STATE_DIR"
+            ) from None
 
     async def stop(self) -> None:
         self._server.close()
         self._card.unlink(missing_ok=True)
         self._lock.release()
+
+    def _leave(self, card: str) -> None:
+        try:
+            write_atomic(self._card, card, private=True)
+        except SegdError as error:
+            # On a full disk, the card of a run that crashed still has room.
+            try:
+                with self._card.open("r+") as file:
+                    file.write(card)
+                    file.truncate()
+            except OSError:
+                raise error from None
 
     async def _answer(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
         with contextlib.closing(writer), contextlib.suppress(Exception, asyncio.CancelledError):
@@ -94,9 +112,8 @@ def _reachable(path: Path) -> dict[str, Any] | None:
     try:
         card: dict[str, Any] = json.loads(path.read_text())
         with FileLock(path.with_suffix(".lock"), blocking=False):
-            path.unlink()
+            return None
     except Timeout:
         return card
     except (OSError, ValueError):
-        pass
-    return None
+        return None

@@ -1,16 +1,15 @@
 """The control commands for gestures and motifs."""
 
 import asyncio
-import math
+import threading
 import time
 from collections.abc import Callable, Sequence
-from functools import partial
-from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 from pydantic import Field
 
-from segd.control.commands import Command, Reply, chosen
+from segd.control.command import Command, Reply, chosen, with_warnings
+from segd.control.stage import Answer, LiveSensor, Stage
 from segd.errors import SegdError
 from segd.offline.frames import frames_of
 from segd.recognize.library import RATE, Library
@@ -18,14 +17,10 @@ from segd.recognize.motifs import MotifTracker
 from segd.recognize.repertoire import KeptMotif, KeptMotifs
 from segd.recognize.teaching import confusions, trim
 from segd.samples import MAX_GAP, MAX_RATE, Block, Vector
-from segd.settings import Name, nearest
+from segd.settings import Name
 from segd.storage.versioned import Title
 
-if TYPE_CHECKING:
-    from segd.service.daemon import Daemon
-    from segd.service.sensor import Sensor
-
-Result = TypeVar("Result")
+_KEEPING = threading.Lock()  # the motif file is read, changed and written
 
 
 class Teach(Command):
@@ -38,32 +33,28 @@ class Teach(Command):
     countdown: float = Field(3.0, ge=0, le=30)
     sensor: Name | None = None
 
-    async def run(self, daemon: "Daemon") -> Reply:
-        sensors = [
-            s for s in chosen(daemon, self.sensor) if daemon.config.gesture_settings.applies_to(s.name)
-        ]
+    async def run(self, stage: Stage) -> Reply:
+        sensors = [s for s in chosen(stage, self.sensor) if stage.config.gesture_settings.applies_to(s.name)]
         if not sensors:
             raise SegdError(f"gestures are off for {self.sensor}; add it to sensors under [gestures]")
         sensor = next((s for s in sensors if s.status.state == "streaming"), sensors[0])
         if sensor.status.state != "streaming":
             raise SegdError(f"{sensor.name} is not streaming: {sensor.status.reason or 'wait for it'}")
-        if daemon.router.lesson_ends.get(sensor.name) == math.inf:
-            raise SegdError(f"{sensor.name} is being taught; wait for that to end")
-        daemon.router.lesson_ends[sensor.name] = math.inf
+        stage.show.begin_lesson(sensor.name)
         try:
             await asyncio.sleep(self.countdown)
             block = await self._capture(sensor)
             example = await asyncio.to_thread(lambda: trim(frames_of(block, RATE).values, "the example"))
-            library = await daemon.edit_library(lambda old: old.with_example(self.name, example))
+            library = await stage.edit_library(lambda old: old.with_example(self.name, example))
         finally:
-            daemon.router.lesson_ends[sensor.name] = time.monotonic()
-        warnings = await asyncio.to_thread(confusions, library, self.name)
+            stage.show.end_lesson(sensor.name, time.monotonic())
+        warnings = await asyncio.to_thread(confusions, library, self.name) + await stage.new_warnings()
         taught = (
             f"taught {self.name!r}, example {len(library.gestures[self.name])} ({len(example) / RATE:.1f} s)"
         )
-        return ". Warning: ".join([taught, *warnings])
+        return with_warnings(taught, warnings)
 
-    async def _capture(self, sensor: "Sensor") -> Block:
+    async def _capture(self, sensor: LiveSensor) -> Block:
         times: list[float] = []
         values: list[Vector] = []
 
@@ -90,9 +81,9 @@ class RenameGesture(Command):
     name: Title
     to: Title
 
-    async def run(self, daemon: "Daemon") -> Reply:
-        await daemon.edit_library(lambda library: library.renamed(self.name, self.to))
-        return f"renamed {self.name!r} to {self.to!r}"
+    async def run(self, stage: Stage) -> Reply:
+        await stage.edit_library(lambda library: library.renamed(self.name, self.to))
+        return with_warnings(f"renamed {self.name!r} to {self.to!r}", await stage.new_warnings())
 
 
 class RemoveGesture(Command):
@@ -103,9 +94,10 @@ class RemoveGesture(Command):
     name: Title
     example: int | None = None
 
-    async def run(self, daemon: "Daemon") -> Reply:
-        await daemon.edit_library(lambda library: library.without(self.name, self.example))
-        return f"removed {f'example {self.example} of ' * bool(self.example)}{self.name!r}"
+    async def run(self, stage: Stage) -> Reply:
+        await stage.edit_library(lambda library: library.without(self.name, self.example))
+        removed = f"removed {f'example {self.example} of ' * bool(self.example)}{self.name!r}"
+        return with_warnings(removed, await stage.new_warnings())
 
 
 class UseLibrary(Command):
@@ -115,10 +107,8 @@ class UseLibrary(Command):
 
     name: Name
 
-    async def run(self, daemon: "Daemon") -> Reply:
-        if self.name not in daemon.libraries:
-            raise SegdError(f"unknown library {self.name!r}; {nearest(self.name, daemon.libraries)}")
-        await daemon.use_library(self.name)
+    async def run(self, stage: Stage) -> Reply:
+        await stage.use_library(self.name)
         return f"using the library {self.name}"
 
 
@@ -127,18 +117,18 @@ class ListRepertoire(Command):
 
     verb = "repertoire"
 
-    async def run(self, daemon: "Daemon") -> Reply:
-        library = await asyncio.to_thread(Library.open, daemon.config.gesture_settings.library)
+    async def run(self, stage: Stage) -> Reply:
+        library = await asyncio.to_thread(Library.open, stage.config.gesture_settings.library)
         motifs = await _ask_trackers(
-            daemon, None, lambda _, t: [{"motif": n, "name": e.name} for n, e in t.repertoire.entries.items()]
+            stage, None, lambda _, t: [{"motif": n, "name": e.name} for n, e in t.repertoire.entries.items()]
         )
         gestures = [
             {"name": name, "seconds": [len(example) / RATE for example in examples]}
             for name, examples in library.gestures.items()
         ]
         return {
-            "library": daemon.library,
-            "libraries": list(daemon.libraries),
+            "library": stage.show.library,
+            "libraries": list(stage.libraries),
             "gestures": gestures,
             "motifs": motifs,
         }
@@ -151,10 +141,10 @@ class ResetMotifs(Command):
 
     sensor: Name | None = None
 
-    async def run(self, daemon: "Daemon") -> Reply:
-        kept = await asyncio.to_thread(KeptMotifs.open, daemon.config.motifs.file)
+    async def run(self, stage: Stage) -> Reply:
+        kept = await asyncio.to_thread(KeptMotifs.open, stage.config.motifs.file)
         await _ask_trackers(
-            daemon, self.sensor, lambda name, tracker: tracker.reset(kept.sensors.get(name, []))
+            stage, self.sensor, lambda name, tracker: tracker.reset(kept.sensors.get(name, []))
         )
         return "reset the motifs"
 
@@ -166,8 +156,8 @@ class KeepMotifs(Command):
 
     sensor: Name | None = None
 
-    async def run(self, daemon: "Daemon") -> Reply:
-        kept = await _keep(daemon, self.sensor, lambda _, tracker: tracker.keep())
+    async def run(self, stage: Stage) -> Reply:
+        kept = await _keep(stage, self.sensor, lambda _, tracker: tracker.keep())
         return f"kept {sum(map(len, kept.values()))} motif(s)"
 
 
@@ -180,28 +170,27 @@ class NameMotif(Command):
     name: Title
     sensor: Name | None = None
 
-    async def run(self, daemon: "Daemon") -> Reply:
-        await _keep(daemon, chosen(daemon, self.sensor)[0].name, lambda _, t: t.keep({self.motif: self.name}))
-        return f"motif {self.motif} is now {self.name!r}"
+    async def run(self, stage: Stage) -> Reply:
+        await _keep(stage, chosen(stage, self.sensor)[0].name, lambda _, t: t.keep({self.motif: self.name}))
+        return with_warnings(f"motif {self.motif} is now {self.name!r}", await stage.new_warnings())
 
 
 async def _keep(
-    daemon: "Daemon", sensor: str | None, ask: Callable[[str, MotifTracker], list[KeptMotif]]
+    stage: Stage, sensor: str | None, ask: Callable[[str, MotifTracker], list[KeptMotif]]
 ) -> dict[str, list[KeptMotif]]:
-    async with daemon.changing:
-        kept, path = await _ask_trackers(daemon, sensor, ask), daemon.config.motifs.file
-        if not kept or path is None:
-            raise SegdError("motifs are off; see [motifs] in the configuration")
-        await asyncio.to_thread(KeptMotifs.update, path, kept)
+    kept, path = await _ask_trackers(stage, sensor, ask), stage.config.motifs.file
+    if not kept or path is None:
+        raise SegdError("motifs are off; see [motifs] in the configuration")
+
+    def save() -> None:
+        with _KEEPING:
+            KeptMotifs.update(path, kept)
+
+    await asyncio.to_thread(save)
     return kept
 
 
 async def _ask_trackers(
-    daemon: "Daemon", sensor: str | None, ask: Callable[[str, MotifTracker], Result]
-) -> dict[str, Result]:
-    answers = {}
-    for name in [found.name for found in chosen(daemon, sensor)]:
-        worker = daemon.recognition.workers.get((name, "motifs"))
-        if worker and isinstance(worker.recognizer, MotifTracker):
-            answers[name] = await worker.ask(partial(ask, name, worker.recognizer))
-    return answers
+    stage: Stage, sensor: str | None, ask: Callable[[str, MotifTracker], Answer]
+) -> dict[str, Answer]:
+    return await stage.ask_motifs([found.name for found in chosen(stage, sensor)], ask)

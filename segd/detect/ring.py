@@ -19,13 +19,16 @@ class Ring:
 
     def __init__(self, capacity: int, width: int | None = None) -> None:
         self.capacity = capacity
-        self.count = 0  # rows ever pushed
+        self.count = 0  # rows pushed since it was cleared
         self._end = 0
         # Twice as long as needed, so that it only wraps once in `capacity` pushes.
         self._rows = np.zeros(2 * capacity if width is None else (2 * capacity, width))
 
     def __len__(self) -> int:
         return min(self.count, self.capacity)
+
+    def clear(self) -> None:
+        self.count = self._end = 0
 
     def push(self, row: float | Sequence[float] | Array) -> None:
         if self._end == len(self._rows):

@@ -2,10 +2,12 @@
 
 Frames come in pairs, with a split before each pair. At these sizes a numpy call costs more than its
 arithmetic, so two rows at once halve the work, for 20 ms of delay on average.
+tests/detect/test_foote.py computes the same from the whole matrix, slowly and plainly.
 """
 
 import math
 from collections import deque
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -29,8 +31,38 @@ _WIDTH = SHAPE + TEXTURE
 _BOTH_FUTURES = np.array([FUTURE, FUTURE])
 _THRICE_PER_PAIR = 3 * 2 / _BOTH_FUTURES**2
 _PAST_ENDS = slice(_REACH - 3, _REACH - 3 - HALF, -2)
-_NO_SUMS = [0.0] * 5
-_CLOSED = [*_NO_SUMS, *[1.0] * 8, 0.0]
+
+Value = TypeVar("Value")
+
+
+class _Split(NamedTuple, Generic[Value]):
+    """What is known of one split, or with a row in each field, of them all."""
+
+    # Sums of distances, which grow with the future half.
+    shape_across: Value  # from each of its frames to each frame of the past half
+    texture_across: Value
+    shape_within: Value  # between its own frames
+    texture_within: Value
+    nearest: Value  # from each of its frames to the most alike in the segment's past
+    # What the past half was like, noted once when the split opens.
+    shape_spread: Value  # the mean distance between its frames
+    texture_spread: Value
+    shape_scale: Value  # that, and the floor
+    texture_scale: Value
+    shape_frames: Value  # how many it has
+    texture_frames: Value
+    slack: Value  # added to the nearest distance, so that tiny ones do not count
+    usual_nearest: Value
+    weight: Value  # 0 for a split that may not be chosen
+
+
+_CLOSED = _Split(0.0, 0.0, 0.0, 0.0, 0.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, weight=0.0)
+
+
+def _shape_and_texture(table: Array, name: str) -> Array:
+    """A view of both rows, so that one numpy call serves the two."""
+    first = _Split._fields.index(f"shape_{name}")
+    return table[first : first + 2]
 
 
 def _distance_form() -> Array:
@@ -53,14 +85,13 @@ class Splits:
         self._points = Ring(_REACH, _WIDTH + 3)
         self._repeat_totals: deque[float] = deque([0.0], maxlen=_SPLITS + 1)
 
-        # A column for each split, newest first. Rows that come in twos are for shape, then texture.
+        # A column for each split, newest first.
         self._table = table = np.tile(np.array(_CLOSED)[:, None], _SPLITS)
         self._cells = table.reshape(-1)
-        # Sums of distances that grow with the future half...
-        self._across, self._within, self._nearest = table[0:2], table[2:4], table[4]
-        # ...and what the past half was like, noted once when the split opens.
-        self._spread, self._floored, self._past = table[5:7], table[7:9], table[9:11]
-        self._slack, self._usual_nearest, self._weight = table[11:]
+        self._all = _Split[Array](*table)
+        self._across, self._within, self._spread, self._scale, self._frames = (
+            _shape_and_texture(table, name) for name in ("across", "within", "spread", "scale", "frames")
+        )
         self._closest, self._both = np.zeros((2, 2, _REACH))
 
     def push(self, older: list[float], newer: list[float], weight: float) -> None:
@@ -76,43 +107,47 @@ class Splits:
     def cut(self, future: int) -> None:
         """Begin a new segment with the last `future` frames."""
         self.length = future
-        self._weight.fill(0)
+        self._all.weight.fill(0)
         self._both.fill(0)
 
     def close_before(self, shortest_past: float) -> None:
-        self._weight[self.length - FUTURE < shortest_past] = 0
+        self._all.weight[self.length - FUTURE < shortest_past] = 0
 
     def evidence(self) -> Array:
         """For each split, how unlike its past its future is: about 0 on stillness and on steady movement."""
-        across = self._across / (self._past * _BOTH_FUTURES)
+        across = self._across / (self._frames * _BOTH_FUTURES)
         # Foote's checkerboard, relative to the size of the movement. The future's spread weighs three
         # times the past's, so that a transition must settle into something before it counts.
         checkerboard = 4.0 * across - self._spread - self._within * _THRICE_PER_PAIR
-        checkerboard /= across + self._floored
+        checkerboard /= across + self._scale
         # Part of a slow swing differs from the whole swing, yet it has been seen before. A new move has not.
-        surprise = np.log((self._nearest / FUTURE + self._slack) / self._usual_nearest)
-        return np.asarray((WEIGHT.dot(checkerboard) + SURPRISE_WEIGHT * surprise) * self._weight)
+        surprise = np.log((self._all.nearest / FUTURE + self._all.slack) / self._all.usual_nearest)
+        return np.asarray((WEIGHT.dot(checkerboard) + SURPRISE_WEIGHT * surprise) * self._all.weight)
 
-    def _describe_past(self, weight: float) -> list[float]:
+    def _describe_past(self, weight: float) -> _Split[float]:
         past = min(self.length, HALF)
         # This split's past half is an older split's future half.
-        shape = 2 * self._within.item(0, past // 2 - 1) / past**2
-        texture = 2 * self._within.item(1, past // 2 - 1) / past**2
+        shape = 2 * self._all.shape_within.item(past // 2 - 1) / past**2
+        texture = 2 * self._all.texture_within.item(past // 2 - 1) / past**2
         slack = (shape + FLOOR[0]) / 4
         repeat = (self._repeat_totals[-1] - self._repeat_totals[-1 - past // 2]) / past
         usual = (repeat + slack) * math.exp(USUAL_SURPRISE)
-        return [
-            *_NO_SUMS,
-            shape,
-            texture,
-            shape + FLOOR[0],
-            texture + FLOOR[1],
-            past,
-            past,
-            slack,
-            usual,
-            weight,
-        ]
+        return _Split(
+            shape_across=0.0,
+            texture_across=0.0,
+            shape_within=0.0,
+            texture_within=0.0,
+            nearest=0.0,
+            shape_spread=shape,
+            texture_spread=texture,
+            shape_scale=shape + FLOOR[0],
+            texture_scale=texture + FLOOR[1],
+            shape_frames=past,
+            texture_frames=past,
+            slack=slack,
+            usual_nearest=usual,
+            weight=weight,
+        )
 
     def _add_rows(self) -> None:
         points, closest = self._points.last(self.length), self._closest
@@ -121,7 +156,8 @@ class Splits:
         np.sqrt(rows, rows)
         start = _REACH - len(points)
         np.minimum.accumulate(rows[::2], axis=1, out=closest[:, start:])
-        self._nearest += closest[0, _PAST_ENDS] + closest[1, _PAST_ENDS]
+        nearest = self._all.nearest
+        nearest += closest[0, _PAST_ENDS] + closest[1, _PAST_ENDS]
         self._repeat_totals.append(
             self._repeat_totals[-1]
             + closest.item(0, max(_REACH - 2 - NEIGHBOURS, start))

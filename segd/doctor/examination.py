@@ -14,7 +14,7 @@ from segd.config import Config
 from segd.config.preflight import room_in
 from segd.config.warnings import warnings_about
 from segd.control.instance import send
-from segd.doctor.findings import Finding, Vitals, judge_sensor
+from segd.doctor.findings import Figures, Finding, judge_sensor
 from segd.errors import SegdError, cannot_listen
 from segd.events import Boundary
 from segd.outputs.mqtt import MqttOutputSettings
@@ -31,7 +31,7 @@ _POLL = 0.1
 _BACKLOG = 0.3
 _STILL = 0.1  # the most that a sensor at rest strays from its usual reading, as a share of it
 
-Look = Callable[[], Awaitable[dict[str, Vitals]]]
+Look = Callable[[], Awaitable[dict[str, Figures]]]
 
 
 async def examine(config: Config, wait: float, send_test: bool) -> AsyncIterator[Finding]:
@@ -59,10 +59,10 @@ async def examine(config: Config, wait: float, send_test: bool) -> AsyncIterator
 async def examine_running(path: Path, config: Config, wait: float, send_test: bool) -> AsyncIterator[Finding]:
     """Ask the daemon, which has the devices and the ports."""
 
-    async def look() -> dict[str, Vitals]:
+    async def look() -> dict[str, Figures]:
         sensors = (await asyncio.to_thread(send, path, "status"))["sensors"]
         keys = ("state", "reason", "rate", "loss", "magnitude", "simulated", "warnings", "muted")
-        return {name: Vitals(**{key: sensor[key] for key in keys}) for name, sensor in sensors.items()}
+        return {name: Figures(**{key: sensor[key] for key in keys}) for name, sensor in sensors.items()}
 
     for finding in (*_names(config), *_folders(config)):
         yield finding
@@ -81,7 +81,11 @@ async def examine_running(path: Path, config: Config, wait: float, send_test: bo
         passed_over = [target for target in config.osc if "boundary" not in target.events]
         probed = await asyncio.gather(*(_osc(target, _test_event(config)) for target in passed_over))
         await asyncio.sleep(_ECHO)
-    for output in send(path, "status")["outputs"]:
+    status = send(path, "status")
+    said = {f"{finding.subject}: {finding.text}" for finding in _names(config)}
+    for warning in (warning for warning in status["warnings"] if warning not in said):
+        yield Finding("warn", "show", warning)
+    for output in status["outputs"]:
         if output["problem"]:
             yield Finding("fail", output["name"], output["problem"])
         else:
@@ -150,14 +154,14 @@ class _Watch:
         usual = np.median(values, axis=0)
         return bool(np.median(np.linalg.norm(values - usual, axis=1)) <= _STILL * np.linalg.norm(usual))
 
-    def vitals(self) -> Vitals:
+    def vitals(self) -> Figures:
         sensor = self.sensor
-        return Vitals(
+        return Figures(
             sensor.status.state,
             sensor.status.reason,
-            sensor.rate,
-            sensor.loss,
-            sensor.magnitude,
+            sensor.vitals.rate,
+            sensor.vitals.loss,
+            sensor.vitals.magnitude,
             sensor.driver.simulated,
             sensor.warnings(),
             dropouts=sensor.pipeline.timeline.dropouts,
@@ -167,24 +171,24 @@ class _Watch:
 
 async def _sensors(config: Config, wait: float) -> list[Finding]:
     watches: dict[str, _Watch] = {}
-    refused: dict[str, Vitals] = {}
+    refused: dict[str, Figures] = {}
 
-    async def look() -> dict[str, Vitals]:
+    async def look() -> dict[str, Figures]:
         return {name: watch.vitals() for name, watch in watches.items()}
 
     try:
         for name, source in config.sensors.items():
             try:
-                sensor = Sensor(name, source, publish=lambda events: None)
+                sensor = Sensor(name, source, publish=lambda events, delay: None)
                 await sensor.start()
                 watches[name] = _Watch(sensor)
             except SegdError as error:
-                refused[name] = Vitals("lost", str(error).removeprefix(f"sensors.{name}: "))
+                refused[name] = Figures("lost", str(error).removeprefix(f"sensors.{name}: "))
         if await _await_samples(look, wait):
             # What piled up before the port was opened comes in a rush, which is not the sensor's rate.
             await asyncio.sleep(_BACKLOG)
             for watch in watches.values():
-                watch.sensor.clock.meter.restart()
+                watch.sensor.link.meter.restart()
             await asyncio.sleep(MEASURE)
         vitals = refused | await look()
     finally:
@@ -222,14 +226,12 @@ async def _osc(target: OscOutputSettings, test: Boundary | None) -> Finding:
             output.send(probe, [])
             await asyncio.sleep(_ECHO)
             if "boundary" in target.events:
-                output.emit(test)
+                output.deliver(test)
                 text = "sent a test boundary"
             else:
                 output.send(probe, [])
                 text = f"sent {probe}, as it takes no boundaries"
         problem = output.problem
-    if output.dropped and not problem:
-        problem = f"{target.host} is slow to look up; give its IP address as host"
     return Finding("fail", output.name, problem) if problem else Finding("ok", output.name, text)
 
 
@@ -237,7 +239,7 @@ async def _mqtt(broker: MqttOutputSettings, test: Boundary | None) -> Finding:
     """A plain client, since MqttOutput would announce segd as online, and then leave it offline."""
     name = "MQTT {}:{}".format(*broker.address)
     try:
-        async with broker.client() as client:
+        async with broker.client(broker.tls_context()) as client:
             if test:
                 await client.publish(f"{broker.prefix}/{test.sensor}/{test.type}", test.to_json(), qos=1)
     except Exception as error:

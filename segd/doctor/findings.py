@@ -22,7 +22,7 @@ class Finding(NamedTuple):
 
 
 @dataclass
-class Vitals:
+class Figures:
     """How a sensor is doing. The first fields are those of the daemon's status."""
 
     state: str
@@ -38,11 +38,11 @@ class Vitals:
     still: bool | None = None
 
 
-def judge_sensor(name: str, settings: DriverSettings, vitals: Vitals) -> list[Finding]:
+def judge_sensor(name: str, settings: DriverSettings, vitals: Figures) -> list[Finding]:
     return [Finding(level, f"sensor {name}", text) for level, text in _judge(settings, vitals)]
 
 
-def _judge(settings: DriverSettings, vitals: Vitals) -> Iterator[tuple[Level, str]]:
+def _judge(settings: DriverSettings, vitals: Figures) -> Iterator[tuple[Level, str]]:
     if vitals.magnitude and vitals.magnitude > MAX_G:  # why it is not streaming
         yield judge_magnitude(settings, vitals.magnitude, vitals.still)
         return
@@ -66,7 +66,7 @@ def _judge(settings: DriverSettings, vitals: Vitals) -> Iterator[tuple[Level, st
         yield "warn", "it is muted; run `segd control unmute`"
 
 
-def _why_absent(vitals: Vitals) -> str:
+def _why_absent(vitals: Figures) -> str:
     if ";" in vitals.reason:  # it names its own cure
         return vitals.reason
     return f"{vitals.reason or 'no samples yet'}; check that it is on and in reach, or give a longer --wait"

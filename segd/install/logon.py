@@ -1,6 +1,7 @@
 """What the Windows task runs: `segd run`, with the environment and the log that a task cannot give it."""
 
 import os
+import runpy
 import sys
 from pathlib import Path
 
@@ -24,9 +25,7 @@ def main() -> None:
     os.environ["SEGD_STATE_DIR"] = str(state)
     sys.argv[1:] = ["run", "--config", str(config)]
 
-    from segd import cli  # only now, so that a broken installation shows in the log
-
-    cli.main()
+    runpy.run_module("segd", run_name="__main__")  # only now, so that a broken installation shows in the log
 
 
 if __name__ == "__main__":

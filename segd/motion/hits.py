@@ -4,7 +4,7 @@ import math
 
 from pydantic import Field
 
-from segd.samples import MAX_G
+from segd.samples import MAX_G, Vector
 from segd.settings import ForSensors
 
 DEADLINE = 0.02  # seconds from the last calm sample to the report
@@ -14,6 +14,7 @@ _BACKGROUND = 0.5
 _ABOVE_BACKGROUND = 4.0
 _RING_DOWN = 0.12
 _SETTLE = 0.1
+_DRAWN_ACROSS = 0.035  # seconds of a hole that a straight line can stand in for
 _PEAK_WAIT = 0.004
 
 
@@ -30,18 +31,34 @@ class HitDetector:
         self.restart()
 
     def restart(self) -> None:
-        self._time = self._step = math.nan
+        self._time = math.nan
         self._age = 0.0
-        self._baseline = (0.0, 0.0, 0.0)
+        self._drawn = 0.0  # the share of the next step that `bridge` has covered
+        self._baseline = self._sample = (0.0, 0.0, 0.0)
         self._jolt = self._background = self._peak = self._ringing = 0.0
         self._calm_at = self._ready_at = 0.0
         self._onset: float | None = None
 
-    def push(self, time: float, x: float, y: float, z: float) -> tuple[float, float] | None:
+    def bridge(self, hole: float, period: float, to: Vector) -> None:
+        """Learn that samples are missing before the next one, `to`. A leap across them is no strike."""
+        if hole > _DRAWN_ACROSS or not period:
+            self._time = math.nan
+            return
+        start, pieces = self._sample, max(round(hole / period), 1)
+        follow = 1 - math.exp(-hole / pieces / _FOLLOW)
+        for piece in range(1, pieces):
+            drawn = (a + (b - a) * piece / pieces for a, b in zip(start, to, strict=True))
+            x, y, z = (old + follow * (new - old) for old, new in zip(self._baseline, drawn, strict=True))
+            self._baseline = (x, y, z)
+        self._drawn = (pieces - 1) / pieces
+
+    def push(
+        self, time: float, x: float, y: float, z: float, margin: float = 1.0
+    ) -> tuple[float, float] | None:
         """Return the time and strength of a hit, as soon as it peaks or the deadline is near."""
-        step, self._time = time - self._time, time
-        last_step, self._step = self._step, step
-        if not step < max(3.5 * last_step, _FOLLOW):  # the start, or a hole: a leap here is no strike
+        step, self._time, self._sample = time - self._time, time, (x, y, z)
+        step, self._drawn = step * (1 - self._drawn), 0.0
+        if math.isnan(step):
             self._baseline, self._calm_at, self._onset = (x, y, z), time, None
             self._ready_at = max(self._ready_at, time + _SETTLE)
             return None
@@ -53,14 +70,18 @@ class HitDetector:
 
         if self._onset is None:
             self._ringing *= math.exp(-step / _RING_DOWN)
-            level = max(self.settings.threshold, _ABOVE_BACKGROUND * self._background, self._ringing)
-            if time < self._ready_at or jolt < level:
-                # The recoil and the ringing of a strike must not count as another.
-                self._ringing = max(self._ringing, 1.5 * jolt) if time < self._ready_at else self._ringing
-                self._age = min(self._age + step, _BACKGROUND)
-                usual = jolt if self._age < _SETTLE else min(jolt, level / 2)
+            # It runs for every sample, and `min` and `max` would double its cost.
+            level = _ABOVE_BACKGROUND * self._background
+            level = level if level > self._ringing else self._ringing
+            level = level if level > self.settings.threshold else self.settings.threshold
+            if time < self._ready_at or jolt < margin * level:
+                if time < self._ready_at:  # the recoil and the ringing of a strike must not count as another
+                    self._ringing = max(self._ringing, 1.5 * jolt)
+                if self._age < _BACKGROUND:
+                    self._age = min(self._age + step, _BACKGROUND)
+                usual = jolt if jolt < level / 2 or self._age < _SETTLE else level / 2
                 self._background += (usual - self._background) * step / self._age
-                if jolt < min(last_jolt + level / 20, level / 2):
+                if jolt < level / 2 and jolt < last_jolt + level / 20:
                     self._calm_at = time
                 return None
             self._onset, self._peak = time, 0.0

@@ -13,7 +13,7 @@ from segd.pipeline import Pipeline, Stages
 from segd.recognize.clustering import choose_threshold, cluster
 from segd.recognize.distances import Distance
 from segd.recordings.labels import Label
-from segd.samples import MAX_G, Array, Block
+from segd.samples import Array, Block
 
 PAPER_RATE = 1.0
 MAX_ITEMS = 1000
@@ -68,8 +68,9 @@ def _channels(block: Block, rate: float, gyro: bool) -> Frames:
     # Extrema do not depend on the unit, so rotation is scaled to pass for acceleration.
     turning = np.nan_to_num(block.gyro, posinf=0, neginf=0)
     turning /= max(np.abs(turning).max(), 1e-9)
-    turning[~(np.linalg.norm(block.values, axis=1) <= MAX_G)] = np.nan  # drop the same samples from both
-    frames = frames_of(block, rate)
-    return Frames(
-        frames.times, np.hstack([frames.values, frames_of(block._replace(values=turning), rate).values])
-    )
+    frames, turned = frames_of(block, rate), frames_of(block._replace(values=turning), rate)
+    if not len(turned.times):
+        return frames
+    # Each may have lost other samples.
+    columns = [np.interp(frames.times, turned.times, column) for column in turned.values.T]
+    return Frames(frames.times, np.column_stack([frames.values, *columns]))

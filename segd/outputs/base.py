@@ -1,10 +1,12 @@
 """What every output is."""
 
+import asyncio
 import logging
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import Any
 
-from segd.events import Event
+from segd.show.messages import Message
 
 log = logging.getLogger(__name__)
 
@@ -19,6 +21,8 @@ class Output(ABC):
         self.sent = 0
         self.dropped = 0
         self.problem = ""
+        self.standby = False  # during a reload, it reaches its target but lets nothing be heard
+        self.tried = asyncio.Event()  # it has reached its target, or knows why not
 
     @abstractmethod
     async def start(self) -> None: ...
@@ -27,8 +31,11 @@ class Output(ABC):
     async def stop(self) -> None: ...
 
     @abstractmethod
-    def emit(self, event: Event) -> None:
-        """Send an event. This never waits and never raises."""
+    def deliver(self, message: Message) -> None:
+        """Send a message if it is of this output's kind. This never waits and never raises."""
+
+    def take_over(self, leaving: Sequence["Output"]) -> None:
+        self.standby = False
 
     def status(self) -> dict[str, Any]:
         return {"name": self.name, "sent": self.sent, "dropped": self.dropped, "problem": self.problem}

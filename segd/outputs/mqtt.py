@@ -4,7 +4,7 @@ import asyncio
 import contextlib
 import time
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING, Self
 
 from pydantic import model_validator
@@ -12,7 +12,7 @@ from pydantic import model_validator
 from segd.events import Event, Reading
 from segd.outputs.base import RETRY, Output
 from segd.settings import Prefix
-from segd.show.cues import MqttMessage
+from segd.show.messages import Message, MqttMessage
 from segd.tasks import cancel
 from segd.wire.mqtt import BrokerSettings
 
@@ -59,23 +59,42 @@ class MqttOutput(Output):
         self._urgent: _Queue = deque()
         self._readings: _Queue = deque()
         self._wake = asyncio.Event()
-        self._tried = asyncio.Event()
+        self._online = False  # it has said so, and owes the opposite
 
     async def start(self) -> None:
-        self.settings.tls_context()  # a missing certificate is a mistake, not an outage
+        # A missing certificate is a mistake, not an outage. Loading them all takes tens of milliseconds.
+        self._tls = await asyncio.to_thread(self.settings.tls_context)
         self._task = asyncio.create_task(self._stay_connected())
         with contextlib.suppress(TimeoutError):  # so that the first events are not dropped
-            await asyncio.wait_for(self._tried.wait(), 0.3)
+            await asyncio.wait_for(self.tried.wait(), 0.3)
+        if not self.tried.is_set():
+            self._set_problem(
+                "broker {}:{} does not answer yet; check host and port".format(*self.settings.address)
+            )
 
     async def stop(self) -> None:
+        deadline = time.monotonic() + MAX_AGE
+        while self._urgent and time.monotonic() < deadline:
+            await asyncio.sleep(0.005)
         await cancel(self._task)
 
-    def emit(self, event: Event) -> None:
-        message = MqttMessage(f"{self.settings.prefix}/{event.sensor}/{event.type}", event.to_json())
-        self._add(self._readings if isinstance(event, Reading) else self._urgent, message)
+    def take_over(self, leaving: Sequence[Output]) -> None:
+        super().take_over(leaving)
+        for old in leaving:
+            if isinstance(old, MqttOutput) and (old.name, old._status_topic) == (
+                self.name,
+                self._status_topic,
+            ):
+                old._online = False  # segd stays online, so it must leave without a word
+        self._wake.set()
 
-    def send(self, message: MqttMessage) -> None:
-        self._add(self._urgent, message)
+    def deliver(self, message: Message) -> None:
+        if isinstance(message, MqttMessage):
+            self._add(self._urgent, message)
+        elif isinstance(message, Event):
+            topic = f"{self.settings.prefix}/{message.sensor}/{message.type}"
+            queue = self._readings if isinstance(message, Reading) else self._urgent
+            self._add(queue, MqttMessage(topic, message.to_json()))
 
     def _add(self, queue: _Queue, message: MqttMessage) -> None:
         if self.connected and len(queue) < MAX_WAITING:
@@ -91,11 +110,11 @@ class MqttOutput(Output):
         while True:
             began = time.monotonic()
             try:
-                async with self.settings.client(will, self._identifier) as client:
+                async with self.settings.client(self._tls, will, self._identifier) as client:
                     await self._serve(client)
             except Exception as error:
                 self._set_problem(self.settings.diagnose(error))
-            self._tried.set()
+            self.tried.set()
             if self._task.cancelling():
                 return  # leaving a dead connection raised over the cancellation
             await asyncio.sleep(max(0.1, began + RETRY - time.monotonic()))
@@ -105,20 +124,19 @@ class MqttOutput(Output):
         try:
             if self._on_control:
                 await client.subscribe(f"{self.settings.prefix}/control/+")
-            await client.publish(self._status_topic, "online", qos=1, retain=True)
-            self.connected = True
-            self._set_problem("")
-            self._tried.set()
-            for event in self._greeting():
-                self.emit(event)
+            self._online, self.connected = False, True
             while not listener.done():
                 if self._task.cancelling():  # aiomqtt swallows a cancellation that comes with an answer
                     raise asyncio.CancelledError
+                if not (self._online or self.standby):
+                    await self._announce(client)
+                self._set_problem("")
+                self.tried.set()
                 await self._flush(client)
             listener.result()
         except asyncio.CancelledError:
-            # A clean disconnection does not set off the will.
-            await client.publish(self._status_topic, "offline", qos=1, retain=True, timeout=0.5)
+            if self._online:  # a clean disconnection does not set off the will
+                await client.publish(self._status_topic, "offline", qos=1, retain=True, timeout=0.5)
             raise
         finally:
             self.connected = False
@@ -126,6 +144,12 @@ class MqttOutput(Output):
                 self.dropped += len(queue)
                 queue.clear()
             await cancel(listener)
+
+    async def _announce(self, client: "aiomqtt.Client") -> None:
+        self._online = True
+        await client.publish(self._status_topic, "online", qos=1, retain=True)
+        for event in self._greeting():
+            self.deliver(event)
 
     async def _flush(self, client: "aiomqtt.Client") -> None:
         with contextlib.suppress(TimeoutError):
@@ -155,7 +179,11 @@ class MqttOutput(Output):
     async def _listen(self, client: "aiomqtt.Client") -> None:
         try:
             async for message in client.messages:
-                if self._on_control and not message.retain and isinstance(message.payload, bytes):
+                if (
+                    self._on_control
+                    and not (message.retain or self.standby)
+                    and isinstance(message.payload, bytes)
+                ):
                     self._on_control(message.topic.value.rpartition("/")[2], message.payload)
         finally:
             self._wake.set()

@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import errno
 import itertools
 import socket
 import threading
@@ -16,11 +17,12 @@ from segd.errors import explain
 from segd.events import EVENT_TYPES, Argument, Event
 from segd.outputs.base import RETRY, Output
 from segd.settings import Host, Name, Port, Prefix, Settings, nearest
-from segd.show.cues import OscMessage
+from segd.show.messages import Message, OscMessage
 from segd.sources import run_in_thread
 from segd.tasks import cancel
 
 HEARTBEAT = 1.0
+_THIS_DATAGRAM_ONLY = (errno.ENOBUFS, errno.EMSGSIZE)  # like a full buffer, no fault of the socket
 _LOOK_UP_EVERY = 30  # heartbeats
 _REFUSAL_LASTS = 2.5 * HEARTBEAT
 
@@ -65,22 +67,21 @@ class OscOutput(Output):
         self._refused_at = 0.0
 
     async def start(self) -> None:
-        opened = asyncio.Event()
-        self._tasks = [asyncio.create_task(self._stay_open(opened)), asyncio.create_task(self._beat())]
+        self._tasks = [asyncio.create_task(self._stay_open()), asyncio.create_task(self._beat())]
         with contextlib.suppress(TimeoutError):  # a slow name server must not hold up the show
-            await asyncio.wait_for(opened.wait(), 0.2)
+            await asyncio.wait_for(self.tried.wait(), 0.2)
+        if not self.tried.is_set():
+            self._set_problem(f"still looking up {self.settings.host}; give its IP address as host")
 
     async def stop(self) -> None:
         await cancel(*self._tasks)
         self._replace(None)
 
-    def emit(self, event: Event) -> None:
-        if event.type in self.settings.events:
-            self.send(f"/{self.settings.prefix}/{event.sensor}/{event.type}", event.osc_arguments())
-
-    def cue(self, message: OscMessage) -> None:
-        if message.target in (None, self.settings.name):
+    def deliver(self, message: Message) -> None:
+        if isinstance(message, OscMessage) and message.target in (None, self.settings.name):
             self.send(message.address, message.arguments)
+        elif isinstance(message, Event) and message.type in self.settings.events:
+            self.send(f"/{self.settings.prefix}/{message.sensor}/{message.type}", message.osc_arguments())
 
     def send(self, address: str, arguments: Sequence[Argument]) -> None:
         if self._transmit(encode(address, arguments)):
@@ -102,6 +103,8 @@ class OscOutput(Output):
                 refused = True  # that was news of an earlier datagram, and this one has yet to leave
             except OSError as error:
                 self._set_problem(f"{explain(error)}; check the network")
+                if isinstance(error, BlockingIOError) or error.errno in _THIS_DATAGRAM_ONLY:
+                    break
                 self._replace(None)
             else:
                 if time.monotonic() - self._refused_at > _REFUSAL_LASTS:
@@ -112,19 +115,22 @@ class OscOutput(Output):
     async def _beat(self) -> None:
         for count in itertools.count(1) if "heartbeat" in self.settings.events else ():
             await asyncio.sleep(HEARTBEAT)
-            self._transmit(encode(f"/{self.settings.prefix}/heartbeat", [count]))
+            if not self.standby:
+                self._transmit(encode(f"/{self.settings.prefix}/heartbeat", [count]))
 
-    async def _stay_open(self, opened: asyncio.Event) -> None:
+    async def _stay_open(self) -> None:
         """Open the socket anew now and then: the target's address, or ours, may have changed."""
         for tick in itertools.count():
             if self._socket is None or tick % _LOOK_UP_EVERY == 0:
                 try:
                     self._replace(await self._open())
+                    if not self.tried.is_set():
+                        self._set_problem("")
                 except OSError as error:
                     self._set_problem(
                         f"{explain(error)}; check host = {self.settings.host!r} and the network"
                     )
-                opened.set()
+                self.tried.set()
             await asyncio.sleep(RETRY)
 
     async def _open(self) -> socket.socket:

@@ -24,6 +24,9 @@ class Recognizer(ABC):
     def push(self, time: float, frame: Vector, now: float) -> list[Event]:
         """Take the frame for `time`, when the newest sample is from `now`."""
 
+    def inherit(self, old: "Recognizer") -> None:
+        """Carry on from the one that had this job before its settings changed."""
+
     def boundary(self, time: float) -> None:
         """Learn that a segment began at `time`."""
 

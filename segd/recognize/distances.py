@@ -52,9 +52,11 @@ class Covariance(Distance[Moments]):
 
     def summarize(self, frames: Array) -> Moments:
         pose = frames.mean(axis=0)
-        padded = np.pad(frames - pose, ((self._LAGS - 1, self._LAGS - 1), (0, 0)))
-        lagged = np.lib.stride_tricks.sliding_window_view(padded, self._LAGS, axis=0)
-        lagged = lagged.reshape(len(lagged), -1)
+        margin = self._LAGS - 1
+        padded = np.zeros((len(frames) + 2 * margin, 3))
+        padded[margin:-margin] = frames - pose
+        moments = np.arange(len(frames) + margin)[:, None] + np.arange(self._LAGS)
+        lagged = padded[moments].reshape(len(moments), -1)
         variances, axes = np.linalg.eigh(lagged.T @ lagged / (len(frames) * self._LAGS))
         variances = np.maximum(variances, 0)
         pattern = (axes * (variances + self._NOISE**2 / len(axes)) ** self._POWER) @ axes.T

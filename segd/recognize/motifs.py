@@ -1,16 +1,16 @@
 """Saying, soon after each boundary, which earlier movement this is."""
 
 import math
-from collections import deque
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 from pydantic import Field
 
-from segd.events import Event, Motif
+from segd.detect.ring import Ring
+from segd.events import Event, Motif, SettledMotif
 from segd.recognize.base import Recognizer, RecognizerSettings
 from segd.recognize.distances import DISTANCES, DistanceName
-from segd.recognize.repertoire import LONGEST_EXAMPLE, RATE, KeptMotif, KeptMotifs, Repertoire
+from segd.recognize.repertoire import LONGEST_EXAMPLE, RATE, KeptMotif, KeptMotifs, Memory, Repertoire
 from segd.samples import Array, Vector
 from segd.settings import ConfigPath
 
@@ -28,6 +28,7 @@ class MotifSettings(RecognizerSettings):
     sensitivity: float = Field(0.5, ge=0, le=1)  # higher tells more movements apart
     distance: DistanceName = "covariance"
     file: ConfigPath | None = None
+    settled: bool = False
 
     def create(self, sensor: str) -> "MotifTracker | None":
         if not self.enabled:
@@ -39,10 +40,11 @@ class MotifTracker(Recognizer):
     rate = RATE
 
     def __init__(self, sensor: str, settings: MotifSettings, kept: Sequence[KeptMotif] = ()) -> None:
-        self._sensor = sensor
+        self._sensor, self._settings = sensor, settings
+        self._opening = True  # the first movement is announced like any other
         self._distance = DISTANCES[settings.distance]
         self._threshold = self._distance.threshold * 2.5 ** (0.5 - settings.sensitivity)
-        self._frames: deque[Vector] = deque(maxlen=round(_HISTORY * RATE))
+        self._frames = Ring(round(_HISTORY * RATE), 3)
         self._time = math.nan
         self._start = math.nan
         self._looks: list[float] = []
@@ -62,19 +64,37 @@ class MotifTracker(Recognizer):
             self.repertoire.rename(number, name)
         return self.repertoire.keep()
 
+    def inherit(self, old: Recognizer) -> None:
+        if isinstance(old, MotifTracker) and old._settings.file == self._settings.file:
+            self.repertoire.adopt(old.repertoire.memory())
+            self._frames, self._time, self._start = old._frames, old._time, old._start
+            self._looks, self._shown, self._opening = old._looks, old._shown, old._opening
+
+    def memory(self) -> Memory:
+        """Enough to give the same numbers after a crash: each motif's first and latest example."""
+        memory = {number: [*known[:1], *known[1:][-1:]] for number, known in self.repertoire.memory().items()}
+        if self._shown is not None and len(frames := self._segment(self._time)) >= _SHORTEST:
+            memory.setdefault(self._shown, [frames])
+        return memory
+
+    def resume(self, memory: Memory) -> None:
+        """Carry on after a crash. The movement under way is no news."""
+        self.repertoire.adopt(memory)
+        self._opening, self._looks = False, []
+
     def restart(self) -> None:
         # The movement after a dropout gets no motif: a sensor's return must not fire a cue.
         self._settle(self._time)
         self._frames.clear()
-        self._looks = [] if math.isfinite(self._time) else list(LOOKS)
+        self._looks = list(LOOKS) if self._opening else []
 
     def boundary(self, time: float) -> None:
         self._settle(time)
         self._begin(time)
 
     def push(self, time: float, frame: Vector, now: float) -> list[Event]:
-        self._frames.append(frame)
-        self._time = time
+        self._frames.push(frame)
+        self._time, self._opening = time, False
         if math.isnan(self._start):
             self._start = time
         wait = self._start + self._looks[0] - time if self._looks else math.inf
@@ -85,6 +105,8 @@ class MotifTracker(Recognizer):
         self._looks = [look for look in self._looks if look - 1e-6 > time - self._start]
         events = self._judge(now, first_look=first)
         if not self._looks:
+            if self._settings.settled and self._shown is not None:
+                events.append(SettledMotif(self._sensor, self._start, now, *self._naming(self._shown)))
             self._settle(time)
         return events
 
@@ -103,7 +125,7 @@ class MotifTracker(Recognizer):
             return np.zeros((0, 3))
         newest = len(self._frames) - 1
         first, last = (newest + round((t - self._time) * RATE) for t in (self._start + _TRANSITION, end))
-        return np.array(self._frames)[max(first, 0) : max(last + 1, 0)][:LONGEST_EXAMPLE]
+        return self._frames.last(newest + 1)[max(first, 0) : max(last + 1, 0)][:LONGEST_EXAMPLE].copy()
 
     def _judge(self, now: float, *, first_look: bool) -> list[Event]:
         frames, repertoire, shown = self._segment(self._time), self.repertoire, self._shown
@@ -118,6 +140,10 @@ class MotifTracker(Recognizer):
             first_look and repertoire.entries and distances[number] > _SURE * self._threshold
         ):
             return []
-        self._shown, known = number, repertoire.entries.get(number)
-        name = known.name if known else ""
-        return [Motif(self._sensor, self._start, now, number, known is None, name, shown is not None)]
+        self._shown = number
+        return [Motif(self._sensor, self._start, now, *self._naming(number), shown is not None)]
+
+    def _naming(self, number: int) -> tuple[int, bool, str]:
+        """A motif's number, whether it is new, and its name."""
+        known = self.repertoire.entries.get(number)
+        return number, known is None, known.name if known else ""

@@ -19,6 +19,8 @@ MAX_MOTIFS = 64
 EXAMPLES = 4  # of each motif: its first, and its latest
 LONGEST_EXAMPLE = 100  # frames
 
+Memory = dict[int, list[Array]]  # examples, by the number of their motif
+
 
 class KeptMotif(Settings):
     number: int = Field(ge=1, lt=2**24)
@@ -82,6 +84,15 @@ class Repertoire:
         entry.examples.append((frames, self._summarize(frames)))
         entry.seen = self._segments = self._segments + 1
         self.next_number = max(self.next_number, number + 1)
+
+    def memory(self) -> Memory:
+        return {number: [frames for frames, _ in entry.examples] for number, entry in self.entries.items()}
+
+    def adopt(self, memory: Memory) -> None:
+        """Learn the motifs whose numbers are free."""
+        for number in sorted(memory.keys() - self.entries.keys()):
+            for frames in memory[number]:
+                self.learn(number, frames)
 
     def rename(self, number: int, name: str) -> None:
         if number not in self.entries:

@@ -1,227 +1,256 @@
 """The daemon: starts what the configuration asks for, and changes it on a reload."""
 
 import asyncio
-import hashlib
-import importlib
 import logging
-import socket
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-from segd.config import Config, RecordSettings
+from segd.config import Config
 from segd.config.preflight import load_with_sensors
-from segd.config.warnings import warnings_about
-from segd.control.dispatch import Control, OscControl
-from segd.control.instance import Instance
-from segd.errors import SegdError
-from segd.outputs.base import Output
-from segd.outputs.mqtt import MqttOutput
-from segd.outputs.osc import OscOutput
+from segd.control.dispatch import Control
+from segd.control.stage import Answer, Observer
+from segd.errors import SegdError, explain
+from segd.events import Event, Motif
 from segd.recognize.library import Library
-from segd.recordings.writer import Recorder
+from segd.recognize.motifs import MotifTracker
+from segd.service.ensemble import Ensemble
+from segd.service.keeper import Keeper, Opening
 from segd.service.notify import notify, notify_reloading
-from segd.service.parts import Part
+from segd.service.parts import Parts, Wanted
+from segd.service.plan import Plan, differences, libraries, list_warnings, losses, make_plan, with_differences
 from segd.service.recognition import Recognition
+from segd.service.report import describe
+from segd.service.saved_show import SavedShow
 from segd.service.sensor import Sensor
-from segd.show.cues import CueList
-from segd.show.router import Router
-from segd.storage.state import instance_id
+from segd.settings import nearest
+from segd.show.messages import Message
+from segd.show.show import Show
+from segd.version import __version__
 
 log = logging.getLogger(__name__)
 
-DEFAULT_LIBRARY = "default"
-
-
-class _Wanted(NamedTuple):
-    key: tuple[Any, ...]  # a part keeps running through a reload while this stays equal
-    create: Callable[[], Part]
+_PATIENCE = 5.0  # seconds that a reload waits for a new output to find its target, while the old one works
 
 
 class Daemon:
-    def __init__(self, path: Path) -> None:
+    """It is the `Stage` of control commands, which describes its public methods."""
+
+    def __init__(
+        self, path: Path, parts: "Callable[[Daemon, Config], Iterable[Wanted]]", keeper: Keeper | None = None
+    ) -> None:
         self.path = path
-        self.config = load_with_sensors(path)
-        self.saved_detectors = self.config.detectors  # before any `set`
-        self.router = Router()
+        self.config = self._written = load_with_sensors(path)
+        self.show = Show()
         self.control = Control(self)
-        self.recognition = Recognition()
-        self.sensors: dict[str, Sensor] = {}
-        self.libraries = _libraries(self.config)
-        self.library = DEFAULT_LIBRARY
-        self.started = time.monotonic()
-        self._parts: list[tuple[tuple[Any, ...], Part]] = []
-        self.changing = asyncio.Lock()
+        self.observers: list[Observer] = []
+        self._choose_parts, self._keeper = partial(parts, self), keeper
+        self._parts = Parts()
+        self._ensemble = Ensemble(self._publish)
+        self._recognition = Recognition(self._notice_change)
+        self._changing = asyncio.Lock()
+        self._started = time.monotonic()
+        self._resumed = False
+        self._warnings: list[str] = []  # about the configuration
+        self._notices: list[str] = []  # about the last start or reload
+        self.show.on_change = self._notice_change
+
+    @property
+    def sensors(self) -> dict[str, Sensor]:
+        return self._ensemble.sensors
+
+    @property
+    def libraries(self) -> dict[str, Path]:
+        return libraries(self._written)
 
     async def start(self) -> None:
+        opening = self._keeper.open() if self._keeper else Opening()
         try:
-            _log_doubts(self.config)
-            async with self.changing:
-                await self._become(self.config, recording={})
+            async with self._changing:
+                await self._open(opening)
         except BaseException:
             await self.stop()
             raise
 
-    async def stop(self) -> None:
+    async def stop(self, *, clean: bool = True) -> None:
         await self.control.stop()
-        await self._stop_all_but([])
-        self.recognition.install({}, {})
+        await self._ensemble.stop()
+        if self._keeper:
+            await self._keeper.stop(clean=clean)
+        await self._parts.stop()
+        self._recognition.install({}, {})
 
-    async def reload(self) -> None:
-        """Take up the file's changes. A bad file raises, and the old configuration stays."""
-        async with self.changing:
+    async def reload(self) -> list[str]:
+        def plan() -> Plan:
+            return make_plan(load_with_sensors(self.path), self.show.library, self._choose_parts)
+
+        async with self._changing:
             notify_reloading()
-            recording = {name: bool(sensor.recorder) for name, sensor in self.sensors.items()}
+            old, warned = self.config, set(self._warnings)
             try:
-                config = await asyncio.to_thread(_prepare, self.path)
-                libraries = _libraries(config)
-                library = self.library if self.library in libraries else DEFAULT_LIBRARY
-                config = config.with_section("gestures", {"library": libraries[library]})
                 try:
-                    await self._become(config, recording)
-                except SegdError:
-                    await self._become(self.config, recording)
-                    raise
-                self.libraries, self.library, self.saved_detectors = libraries, library, config.detectors
-            except SegdError as error:
-                raise SegdError(f"not reloaded, the old configuration stays: {error}") from None
+                    swap = await self._prepare(await asyncio.to_thread(plan), _PATIENCE)
+                except Exception as error:
+                    raise SegdError(f"not reloaded, the old configuration stays: {explain(error)}") from None
+                swap()
+                self._notices = await self._settle() + losses(old, self.config)
             finally:
                 notify("READY=1")
+            return self._notices + [warning for warning in self._warnings if warning not in warned]
 
-    def adjust(self, config: Config) -> None:
-        """Take up settings that need nothing started or stopped."""
-        self.config = config
-        for name, sensor in self.sensors.items():
-            sensor.pipeline.configure(config.stages(name, self.recognition.on(name)))
+    def send(self, messages: Iterable[Message]) -> None:
+        for message in messages:
+            for output in self._parts.outputs:
+                output.deliver(message)
+
+    async def execute(self, verb: str, arguments: Any) -> dict[str, Any]:
+        return await self.control.execute(verb, arguments)
+
+    def report(self) -> dict[str, Any]:
+        problems = self._recognition.problems()
+        unsaved_show = [self._keeper.problem] if self._keeper and self._keeper.problem else []
+        return {
+            "version": __version__,
+            "uptime": round(time.monotonic() - self._started, 1),
+            "muted": self.show.muted,
+            "resumed": self._resumed,
+            "warnings": self._notices + unsaved_show + self._warnings,
+            "control_refused": self.control.refused,
+            "sensors": {n: describe(s, self.show, problems.get(n, [])) for n, s in self.sensors.items()},
+            "detectors": {name: settings.model_dump() for name, settings in self.config.detectors.items()},
+            "outputs": [output.status() for output in self._parts.outputs],
+            "unsaved": bool(differences(self.config.detectors, self._written.detectors)),
+            "cues": self.show.sheet.labels,
+            "next_steps": self.show.next_steps(),
+        }
+
+    async def set_detector(self, name: str | None, changes: Mapping[str, Any]) -> None:
+        async with self._changing:
+            self._adjust(self.config.with_detector(name, changes))
+
+    async def save_detectors(self) -> None:
+        def save() -> None:
+            from segd.config.edit import save_detectors
+
+            save_detectors(self.path, self.config.detectors, since=self._written.detectors)
+
+        async with self._changing:
+            await asyncio.to_thread(save)
+            self._written = self._written.model_copy(update={"detectors": self.config.detectors})
+            self._notice_change()
 
     async def use_library(self, name: str) -> None:
-        async with self.changing:
-            await self._load_gestures(self.libraries[name])
-            self.library = name
+        async with self._changing:
+            if name not in (known := self.libraries):
+                raise SegdError(f"unknown library {name!r}; {nearest(name, known)}")
+            await self._load_gestures(known[name])
+            self.show.use_library(name)
 
     async def edit_library(self, change: Callable[[Library], Library]) -> Library:
-        async with self.changing:
+        async with self._changing:
             folder = self.config.gesture_settings.library
             library = change(await asyncio.to_thread(Library.open, folder))
             await asyncio.to_thread(library.store, folder)
             await self._load_gestures(folder)
         return library
 
-    async def _load_gestures(self, folder: Path) -> None:
-        change = {"library": folder}
-        loaded = await asyncio.to_thread(self.recognition.load, self.config.with_section("gestures", change))
-        self.recognition.install(loaded, self.sensors)
-        self.adjust(self.config.with_section("gestures", change))
+    async def ask_motifs(
+        self, sensors: Iterable[str], question: Callable[[str, MotifTracker], Answer]
+    ) -> dict[str, Answer]:
+        return await self._recognition.ask_motifs(sensors, question)
 
-    def record(self, sensor: Sensor) -> Recorder:
-        sensor.recorder = sensor.recorder or Recorder(self.config.record.folder, sensor.name)
-        return sensor.recorder
-
-    async def _become(self, config: Config, recording: Mapping[str, bool]) -> None:
-        recognizers = await asyncio.to_thread(self.recognition.load, config)
-        wanted = list(self._wanted(config))
-        # The old sensors stay until the rest is up, so that a busy port does not cost them their streams.
-        staying = [key for key, part in self._parts if isinstance(part, Sensor)]
-        await self._stop_all_but([*staying, *(key for key, _ in wanted)])
-        await self._start([part for part in wanted if part.key[0] != "sensor"])
-        await self._stop_all_but([key for key, _ in wanted])
-        await self._start(wanted)
-        # Sensors start last and without yielding, so all this is in place before their first sample.
-        old = self.config
-        self.router.cues = CueList(config.cues, self.router.cues)
-        self.recognition.install(recognizers, self.sensors)
-        self.adjust(config)
-        await self._carry_on_recording(old.record, recording)
-
-    async def _start(self, wanted: list[_Wanted]) -> None:
-        for key, create in wanted:
-            if not any(key == running for running, _ in self._parts):
-                part = create()
-                await part.start()
-                self._parts.append((key, part))
-                self._index_parts()
-
-    async def _carry_on_recording(self, old: RecordSettings, recording: Mapping[str, bool]) -> None:
-        """Whatever was being recorded still is, unless `always` has changed for it."""
-        new, finished = self.config.record, []
-        for name, sensor in self.sensors.items():
-            did, should = (settings.always and settings.applies_to(name) for settings in (old, new))
-            goes_on = recording.get(name, should) if should == did else should
-            if sensor.recorder and not (goes_on and new.folder == old.folder):
-                finished.append(sensor.recorder)
-                sensor.recorder = None
-            if goes_on:
-                self.record(sensor)
-        await asyncio.gather(*(asyncio.to_thread(recorder.close) for recorder in finished))
-
-    def _wanted(self, config: Config) -> Iterator[_Wanted]:
-        """The parts of a configuration, in the order to start them."""
-        yield _Wanted(("instance",), partial(Instance, self.path, self.control.execute))
-        for index, target in enumerate(config.osc):
-            yield _Wanted(("osc", target, config.osc[:index].count(target)), partial(OscOutput, target))
-        if mqtt := config.mqtt:
-            if mqtt.embedded:
-                from segd.outputs.broker import EmbeddedBroker
-
-                yield _Wanted(("broker", mqtt), partial(EmbeddedBroker, mqtt))
-            # The same on every run, so that the broker drops a dead connection, will and all, at once.
-            identity = hashlib.sha256(f"{socket.gethostname()}{instance_id(self.path)}{mqtt.prefix}".encode())
-            yield _Wanted(
-                ("mqtt", mqtt, config.control.mqtt),
-                partial(
-                    MqttOutput,
-                    mqtt,
-                    f"segd{identity.hexdigest()[:16]}",
-                    lambda: [sensor.status for sensor in self.sensors.values()],
-                    self.control.from_mqtt if config.control.mqtt else None,
-                ),
+    async def new_warnings(self) -> list[str]:
+        async with self._changing:
+            warned, self._warnings = (
+                set(self._warnings),
+                await asyncio.to_thread(list_warnings, self._written),
             )
-        if port := config.control.osc_port:
-            host = config.control.host
-            yield _Wanted(("control", host, port), partial(OscControl, host, port, self.control))
-        if config.console:
-            from segd.console.server import Console
+        return [warning for warning in self._warnings if warning not in warned]
 
-            yield _Wanted(("console", config.console), partial(Console, config.console, self))
-        for name, source in config.sensors.items():
-            yield _Wanted(("sensor", name, source), partial(Sensor, name, source, self.router.publish))
+    async def _open(self, opening: Opening) -> None:
+        if saved := opening.saved:
+            self.show.resume(saved.show, time.monotonic() - opening.age)
+        if opening.muted:
+            self.show.mute()
+        self._written = self.config
+        plan = await asyncio.to_thread(make_plan, self.config, self.show.library, self._choose_parts)
+        if saved:
+            plan.config = with_differences(plan.config, saved.unsaved)
+        (await self._prepare(plan, patience=0))()
+        if saved:
+            self._recognition.resume(saved.motifs)
+            self._resumed = True
+            log.warning(
+                "resumed %s; for a new show, use `segd run --fresh`", _summary(self.show, opening.age)
+            )
+        self._notices = [opening.warning] if opening.warning else []
+        for warning in self._notices + self._warnings:
+            log.warning("%s", warning)
+        if self._keeper:
+            self._keeper.start(self._snapshot)
+        await self._settle()
 
-    async def _stop_all_but(self, keys: list[tuple[Any, ...]]) -> None:
-        leaving = [part for key, part in self._parts if key not in keys]
-        self._parts = [(key, part) for key, part in self._parts if key in keys]
-        self._index_parts()
-        sensors = [part for part in leaving if isinstance(part, Sensor)]
-        await asyncio.gather(*(sensor.stop() for sensor in sensors))
-        for part in reversed(leaving):
-            if part not in sensors:
-                await part.stop()
+    async def _prepare(self, plan: Plan, patience: float) -> Callable[[], None]:
+        """Do all that can fail or take long, and return the step that makes it take effect."""
+        recognizers = await asyncio.to_thread(self._recognition.load, plan.config)
+        sensors = await self._ensemble.prepare(plan.config)
+        await self._parts.prepare(plan.parts, patience)
 
-    def _index_parts(self) -> None:
-        parts = [part for _, part in self._parts]
-        self.sensors = {part.name: part for part in parts if isinstance(part, Sensor)}
-        self.router.outputs = [part for part in parts if isinstance(part, Output)]
+        def swap() -> None:
+            self._ensemble.swap(sensors, self.config.record, plan.config.record)
+            self._parts.swap()
+            self._recognition.install(recognizers, self.sensors)
+            self.show.load(plan.sheet)
+            self.show.use_library(plan.library)
+            self._written, self._warnings = plan.written, plan.warnings
+            self._adjust(plan.config)
+
+        return swap
+
+    async def _settle(self) -> list[str]:
+        return (await asyncio.gather(self._ensemble.settle(), self._parts.settle()))[1]
+
+    def _adjust(self, config: Config) -> None:
+        """Take up settings that need nothing started or stopped."""
+        self.config = config
+        for name, sensor in self.sensors.items():
+            sensor.pipeline.configure(config.stages(name, self._recognition.on(name)))
+        self._notice_change()
+
+    async def _load_gestures(self, folder: Path) -> None:
+        config = self.config.with_section("gestures", {"library": folder})
+        self._recognition.install(await asyncio.to_thread(self._recognition.load, config), self.sensors)
+        self._adjust(config)
+
+    def _publish(self, events: Iterable[Event], delay: float = 0.0) -> None:
+        now = time.monotonic()
+        for event in events:
+            try:
+                messages, muted = self.show.take(event, now, delay)
+                self.send(messages)
+                for observer in self.observers:
+                    observer(event, muted)
+                if self._keeper and isinstance(event, Motif):
+                    self._recognition.remember_motifs(event.sensor)
+            except Exception as error:
+                log.error("a %s event was not sent (%s); please report this", event.type, explain(error))
+
+    def _notice_change(self) -> None:
+        if self._keeper:
+            self._keeper.notice_change()
+
+    def _snapshot(self) -> SavedShow:
+        return SavedShow.model_construct(
+            saved_at=time.time(),
+            show=self.show.state(time.monotonic()),
+            unsaved=differences(self.config.detectors, self._written.detectors),
+            motifs=dict(self._recognition.motifs),
+        )
 
 
-def _libraries(config: Config) -> dict[str, Path]:
-    return {DEFAULT_LIBRARY: config.gesture_settings.library, **config.gesture_settings.libraries}
-
-
-def _log_doubts(config: Config) -> None:
-    for where, doubt in warnings_about(config):
-        log.warning("%s: %s", where, doubt)
-
-
-def _prepare(path: Path) -> Config:
-    """Read a configuration and import what it needs, which on the loop would hold up cues."""
-    config = load_with_sensors(path)
-    _log_doubts(config)
-    needs = {
-        "aiomqtt": config.mqtt,
-        "segd.outputs.broker": config.mqtt and config.mqtt.embedded,
-        "segd.console.server": config.console,
-    }
-    for module in filter(needs.get, needs):
-        importlib.import_module(module)
-    return config
+def _summary(show: Show, age: float) -> str:
+    steps = [f"cue {label} sends step {step} next" for label, step in show.next_steps().items() if step > 1]
+    facts = ["muted"] * show.muted + steps[:5] + ["and more"] * (len(steps) > 5)
+    return f"the show from {age:.0f} s ago" + f" ({', '.join(facts)})" * bool(facts)

@@ -11,13 +11,13 @@ import threading
 import time
 from typing import TextIO
 
+from segd.errors import EVERY_TIME
 from segd.service import logfile
 
 REPEATS = 3  # of one message, before it is held back
 QUIET_FOR = 600.0
 MAX_MESSAGES = 512  # different ones in that time
 _MAX_LINES = 1000
-EVERY_TIME = "every_time"  # marks a record that somebody is waiting for
 
 
 class Printer:

@@ -12,7 +12,8 @@ from segd.recordings.native import HEADER
 from segd.recordings.writer import Recorder
 from segd.service.parts import own_broker, started
 from segd.service.run import stop_requests
-from segd.service.sensor import ENDED, Sensor
+from segd.service.sensor import Sensor
+from segd.service.supervisor import ENDED
 
 GIVE_UP = 20.0  # seconds for which a timed recording waits for its first sample
 _TICK = 0.1
@@ -60,7 +61,7 @@ class SensorRecording:
             if self.path and self.path.stat().st_size <= len(HEADER):
                 self.path.unlink()
 
-    def _notice(self, events: list[Event]) -> None:
+    def _notice(self, events: list[Event], delay: float) -> None:
         # A sensor says that it streams just before it records the samples that show it.
         if not self.recorder and any(isinstance(e, Status) and e.state == "streaming" for e in events):
             self.recorder = self.sensor.recorder = Recorder(self._folder, self.sensor.name, self._file)

@@ -5,13 +5,17 @@ import gc
 import selectors
 import signal
 import sys
+import threading
 import time
 from collections.abc import Callable, Coroutine
-from typing import Any, TypeVar
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
+from typing import Any, TypeVar, cast
 
+from segd.service.capacity import stay_within_capacity
 from segd.service.daemon import Daemon
 from segd.service.notify import feed_watchdog, notify
-from segd.tasks import cancel
+from segd.tasks import cancel, settle
 
 Result = TypeVar("Result")
 
@@ -19,30 +23,52 @@ Result = TypeVar("Result")
 class GatheringSelector(selectors.DefaultSelector):
     """Under load, lets a few samples gather between wake-ups, since waking costs more than a sample does."""
 
-    _BUSY = 1000  # events a second
-    _GATHER = 0.002
+    _BUSY = 1000  # it gathers a millisecond longer for each so many events a second
+    _LONGEST = 0.004
 
     def __init__(self) -> None:
         super().__init__()
         self._woke = self._counted_since = 0.0
         self._events = 0
-        self._busy = False
+        self._gather = 0.0
+        self.idle = 0.0  # seconds
 
     def select(self, timeout: float | None = None) -> list[tuple[selectors.SelectorKey, int]]:
-        if self._busy and timeout != 0 and (left := self._woke + self._GATHER - time.monotonic()) > 0:
+        began = time.monotonic()
+        if self._gather and timeout != 0 and (left := self._woke + self._gather - began) > 0:
             time.sleep(left)
             timeout = timeout and max(timeout - left, 0)
         ready = super().select(timeout)
         self._woke = time.monotonic()
+        self.idle += self._woke - began
         self._events += len(ready)
         if (elapsed := self._woke - self._counted_since) > 0.25:
-            self._busy, self._events, self._counted_since = self._events > self._BUSY * elapsed, 0, self._woke
+            self._gather = min(self._events / elapsed // self._BUSY / 1000, self._LONGEST)
+            self._events, self._counted_since = 0, self._woke
         return ready
 
 
+class _Threads(ThreadPoolExecutor):
+    """A daemon thread for each job, so that a name server or disk that hangs cannot hold up the exit."""
+
+    def submit(self, job: Callable[..., Result], /, *arguments: Any, **named: Any) -> "Future[Result]":
+        outcome: Future[Result] = Future()
+        work = partial(settle, outcome, partial(job, *arguments, **named))
+        threading.Thread(target=work, daemon=True).start()
+        return outcome
+
+
+class _Loop(asyncio.SelectorEventLoop):
+    """aiomqtt needs a selector loop, which is not Windows' default."""
+
+    def __init__(self) -> None:
+        self.selector = GatheringSelector()
+        super().__init__(self.selector)
+        self.set_default_executor(_Threads())
+
+
 def run_loop(main: Coroutine[Any, Any, Result]) -> Result:
-    # aiomqtt needs a selector loop, which is not Windows' default.
-    with asyncio.Runner(loop_factory=lambda: asyncio.SelectorEventLoop(GatheringSelector())) as runner:
+    with asyncio.Runner(loop_factory=_Loop) as runner:
         return runner.run(main)
 
 
@@ -69,12 +95,14 @@ async def serve(daemon: Daemon, on_ready: Callable[[], object]) -> None:
     sys.setswitchinterval(0.0002)
     await daemon.start()
     gc.freeze()  # a full collection would otherwise walk every module, for tens of milliseconds
-    watchdog = asyncio.create_task(feed_watchdog())
+    selector = cast(_Loop, asyncio.get_running_loop()).selector
+    chores = feed_watchdog(), stay_within_capacity(lambda: daemon.sensors, lambda: selector.idle)
+    tasks = list(map(asyncio.create_task, chores))
     try:
         notify("READY=1", f"STATUS=Running {daemon.path}")
         on_ready()
         await stop.wait()
     finally:
         notify("STOPPING=1")
-        await cancel(watchdog)
-        await daemon.stop()
+        await cancel(*tasks)
+        await daemon.stop(clean=stop.is_set())

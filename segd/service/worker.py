@@ -1,29 +1,25 @@
-"""A recogniser on a thread of its own, so that a slow or faulty one holds up nothing else."""
+"""A recogniser off the loop, so that a slow or faulty one holds up nothing else."""
 
 import asyncio
 import contextlib
 import logging
-import queue
-import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future
+from functools import partial
 from typing import Any, TypeVar
 
 from segd.errors import SegdError, explain
 from segd.events import Event
 from segd.recognize.base import Recognizer
 from segd.samples import Vector
+from segd.service.lanes import Lane
+from segd.tasks import settle
 
 log = logging.getLogger(__name__)
 
 MAX_WAITING = 20_000  # frames
 MAX_DELAY = 2.0  # seconds after which what it finds is no longer sent
-
-# Workers take turns, so that the loop has one rival for the interpreter and not dozens. One that hangs
-# with the turn costs the others a short wait.
-_TURN = threading.Lock()
-_LONGEST_TURN = 0.03
 
 Result = TypeVar("Result")
 _Call = tuple[Callable[..., Any], tuple[Any, ...]]
@@ -36,15 +32,14 @@ class Worker(Recognizer):
         self.name = name
         self.recognizer = recognizer
         self.rate = recognizer.rate
-        self.deliver: Callable[[list[Event]], None] = lambda events: None
+        self.deliver: Callable[[list[Event], float], None] = lambda events, delay: None
         self._loop = asyncio.get_running_loop()
         self._calls: list[_Call] = []
-        self._batches: queue.SimpleQueue[tuple[float, list[_Call]] | None] = queue.SimpleQueue()
+        self._lane = Lane()
         self._submitted = self._done = 0
         self._overflowed = self._flush_next = False
         self._busy_since: float | None = None
         self._fault = ("", 0.0)
-        threading.Thread(target=self._work, name=name, daemon=True).start()
 
     @property
     def problem(self) -> str:
@@ -71,27 +66,27 @@ class Worker(Recognizer):
         if len(self._calls) >= self.rate:  # this sensor has stopped, and its partner goes on
             self._flush()
 
-    async def ask(self, question: Callable[[], Result]) -> Result:
+    def hand_over(self, recognizer: Recognizer) -> None:
+        if recognizer is not self.recognizer:
+            self._submit(recognizer.inherit, self.recognizer)
+            self.recognizer, self.rate = recognizer, recognizer.rate
+            self._flush()
+
+    def tell(self, action: Callable[[], None]) -> None:
         """Run something on the recogniser's thread, between two frames."""
-        answer: Future[Result] = Future()
-
-        def run() -> None:
-            if answer.set_running_or_notify_cancel():
-                try:
-                    answer.set_result(question())
-                except Exception as error:
-                    answer.set_exception(error)
-
-        self._submit(run)
+        self._submit(action)
         self._flush()
+
+    async def ask(self, question: Callable[[], Result]) -> Result:
+        answer: Future[Result] = Future()
+        self.tell(partial(settle, answer, question))
         try:
             return await asyncio.wait_for(asyncio.wrap_future(answer), 2 * MAX_DELAY)
         except TimeoutError:
             raise SegdError(f"{self.name} does not answer; reload the configuration") from None
 
     def stop(self) -> None:
-        self.deliver = lambda events: None
-        self._batches.put(None)
+        self.deliver = lambda events, delay: None
 
     def _submit(self, method: Callable[..., Any], *arguments: Any) -> None:
         if self._submitted - self._done >= MAX_WAITING:
@@ -105,28 +100,24 @@ class Worker(Recognizer):
 
     def _flush(self) -> None:
         # Later in this turn of the loop: waking a thread must not come before sending a cue.
-        self._loop.call_soon(self._batches.put, (time.monotonic(), self._calls))
+        self._loop.call_soon(self._lane.add, partial(self._work, time.monotonic(), self._calls))
         self._calls, self._flush_next = [], False
 
-    def _work(self) -> None:
-        while batch := self._batches.get():
-            self._busy_since, calls = batch
-            has_turn = _TURN.acquire(timeout=_LONGEST_TURN)
-            events = [event for method, arguments in calls for event in self._attempt(method, arguments)]
-            if has_turn:
-                _TURN.release()
-            if events and time.monotonic() - self._busy_since < MAX_DELAY:
-                with contextlib.suppress(RuntimeError):  # the loop has closed
-                    self._loop.call_soon_threadsafe(self.deliver, events)
-            self._done += len(calls)
-            self._busy_since = None
+    def _work(self, given_at: float, calls: list[_Call]) -> None:
+        self._busy_since = given_at
+        events = [event for method, arguments in calls for event in self._attempt(method, arguments)]
+        if events and (delay := time.monotonic() - given_at) < MAX_DELAY:
+            with contextlib.suppress(RuntimeError):  # the loop has closed
+                self._loop.call_soon_threadsafe(self.deliver, events, delay)
+        self._done += len(calls)
+        self._busy_since = None
 
     def _attempt(self, method: Callable[..., Any], arguments: tuple[Any, ...]) -> list[Event]:
         try:
             events = list(method(*arguments) or ())
             for event in events:
                 event.to_json()  # raises on anything that the outputs could not send
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             self._fault = (f"{self.name} failed ({explain(error)}); please report this", time.monotonic())
             log.error("%s", self._fault[0])
             with contextlib.suppress(Exception):

@@ -2,16 +2,17 @@
 
 import dataclasses
 import json
-import math
 import re
-from collections.abc import Iterator, Sequence
-from typing import Annotated, Any, NamedTuple, Self
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from segd.events import EVENT_TYPES, Argument, Event, State
+from segd.events import EVENT_TYPES, Event, State
 from segd.settings import Name, Settings, nearest
 from segd.show import templates
+from segd.show.messages import Message, MqttMessage, OscMessage
 
 _ONE_OR_MORE = BeforeValidator(lambda given: [given] if isinstance(given, dict) else given)
 # Each filter, and the types of event that it makes sense for.
@@ -19,26 +20,14 @@ _FILTERS = {
     "detector": ("boundary", "novelty", "stats"),
     "gesture": ("gesture",),
     "activity": ("activity",),
-    "motif": ("motif",),
-    "new": ("motif",),
+    "motif": ("motif", "settled_motif"),
+    "new": ("motif", "settled_motif"),
     "corrected": ("motif",),
     "button": ("button",),
     "pressed": ("button",),
     "state": ("status",),
     "min_strength": ("boundary", "hit", "gesture", "activity"),
 }
-
-
-class OscMessage(NamedTuple):
-    target: str | None
-    address: str
-    arguments: list[Argument]
-
-
-class MqttMessage(NamedTuple):
-    topic: str
-    payload: str
-    retain: bool = False
 
 
 class OscCue(Settings):
@@ -93,7 +82,12 @@ class Step(Settings):
     osc: Annotated[tuple[OscCue, ...], _ONE_OR_MORE] = ()
     mqtt: Annotated[tuple[MqttCue, ...], _ONE_OR_MORE] = ()
 
-    def messages(self, event: Event) -> list[OscMessage | MqttMessage]:
+    def texts(self) -> list[str]:
+        """All that may hold fields."""
+        texts = [text for osc in self.osc for text in (osc.address, *osc.args) if isinstance(text, str)]
+        return texts + [text for mqtt in self.mqtt for text in (mqtt.topic, mqtt.payload)]
+
+    def messages(self, event: Event) -> list[Message]:
         fields = _fields(event)
         return [*(osc.fill(fields) for osc in self.osc), *(mqtt.fill(fields) for mqtt in self.mqtt)]
 
@@ -138,17 +132,20 @@ class Cue(Step):
                 raise ValueError(f"{key} never matches on = {self.on!r}; it goes with {' or '.join(types)}")
         if bool(self.steps) == bool(self.osc or self.mqtt):
             raise ValueError("give the cue either osc and mqtt messages, or a list of steps")
-        fields = _fields(self.example("sensor", "main"))
+        fields = self.example_fields()
         for step in self.sequence:
             _check_templates(step, fields)
         return self
+
+    def example_fields(self) -> templates.Fields:
+        return _fields(self.example("sensor", "main"))
 
     def matches(self, event: Event) -> bool:
         if event.type != self.on:
             return False
         fields = vars(event)
         strength = fields.get("strength", fields.get("confidence", 1.0))
-        return strength >= (self.min_strength or 0) and all(fields[k] == v for k, v in self._wanted().items())
+        return strength >= (self.min_strength or 0) and all(fields[k] == v for k, v in self._wanted.items())
 
     def example(self, sensor: str, detector: str) -> Event:
         """An event that would fire this cue."""
@@ -156,8 +153,9 @@ class Cue(Step):
         blanks: dict[Any, Any] = {float: 1.0, int: 1, bool: False, str: "test", State: "streaming"}
         fields = {field.name: blanks[field.type] for field in dataclasses.fields(kind)}
         fields |= {"sensor": sensor} | ({"detector": detector} if "detector" in fields else {})
-        return kind(**fields | self._wanted())
+        return kind(**fields | self._wanted)
 
+    @cached_property
     def _wanted(self) -> dict[str, Any]:
         number, name = (None, self.motif) if isinstance(self.motif, str) else (self.motif, None)
         wanted = {
@@ -174,58 +172,12 @@ class Cue(Step):
         return {key: value for key, value in wanted.items() if value is not None}
 
 
-class CueList:
-    """The cues of a show, with where each has got to."""
-
-    def __init__(self, cues: Sequence[Cue] = (), before: "CueList | None" = None) -> None:
-        self.cues = cues
-        self.labels = [cue.name or str(number) for number, cue in enumerate(cues, 1)]
-        self._fired = [0] * len(cues)
-        self._ready_at = [-math.inf] * len(cues)
-        # A reload must not send a list back to its first step.
-        for index, cue in enumerate(cues):
-            if before and (old := before._find(cue)) is not None:
-                self._fired[index], self._ready_at[index] = before._fired[old], before._ready_at[old]
-
-    def fire(self, event: Event, now: float) -> Iterator[OscMessage | MqttMessage]:
-        for index, cue in enumerate(self.cues):
-            if now >= self._ready_at[index] and cue.matches(event):
-                yield from self.preview(index, event)
-                self._fired[index] += 1
-                self._ready_at[index] = now + cue.cooldown
-
-    def preview(self, index: int, event: Event) -> list[OscMessage | MqttMessage]:
-        """What a cue would send next."""
-        cue, fired = self.cues[index], self._fired[index]
-        if fired >= len(cue.sequence) and not cue.loop:
-            return []
-        return cue.sequence[fired % len(cue.sequence)].messages(event)
-
-    def next_step(self, index: int) -> int | None:
-        """Counted from 1. None for a cue with no list, or at the end of one."""
-        cue, fired = self.cues[index], self._fired[index]
-        return fired % len(cue.steps) + 1 if cue.steps and (cue.loop or fired < len(cue.steps)) else None
-
-    def go_to(self, index: int, step: int) -> None:
-        self._fired[index] = step - 1
-
-    def _find(self, cue: Cue) -> int | None:
-        """The same cue, or else the one that it is an edit of: by its name, or by its steps."""
-        likenesses = [
-            (old == cue, bool(cue.name) and old.name == cue.name, bool(cue.steps) and old.steps == cue.steps)
-            for old in self.cues
-        ]
-        return likenesses.index(max(likenesses)) if any(map(any, likenesses)) else None
-
-
 def _fields(event: Event) -> dict[str, Any]:
     return {**event.to_dict(), "lag": round(event.lag, 6)}
 
 
 def _check_templates(step: Step, fields: templates.Fields) -> None:
-    texts = [text for osc in step.osc for text in (osc.address, *osc.args) if isinstance(text, str)]
-    texts += [text for mqtt in step.mqtt for text in (mqtt.topic, mqtt.payload)]
-    for name in (name for text in texts for name in templates.fields_in(text)):
+    for name in (name for text in step.texts() for name in templates.fields_in(text)):
         if name not in fields:
             raise ValueError(f"a {fields['type']} event has no field {{{name}}}; {nearest(name, fields)}")
     for mqtt in step.mqtt:

@@ -13,11 +13,22 @@ Format = Literal["json", "text", "url"]
 
 # {name} is a field and {{name}} is the text "{name}". Any other brace, as in JSON, is itself.
 _FIELD = re.compile(r"\{\{(\w+)\}\}|\{(\w+)\}")
+_BRACED = re.compile(r"""\{[^{}"']{1,80}\}""")
 _JSON_STRING = re.compile(r'("(?:[^"\\]|\\.)*")')
 
 
 def fields_in(template: str) -> list[str]:
     return [match[2] for match in _FIELD.finditer(template) if match[2]]
+
+
+def formulas_in(template: str, fields: Fields) -> list[tuple[str, str]]:
+    """What looks like a sum or a format around a field, with that field. It is sent as it stands.
+
+    >>> formulas_in('{"a": {value*255}, "b": {value}, "c": {x*2}}', {"value": 1})
+    [('{value*255}', 'value')]
+    """
+    braced = [text for text in _BRACED.findall(template) if not _FIELD.fullmatch(text)]
+    return [(text, word) for text in braced for word in re.findall(r"\w+", text) if word in fields]
 
 
 def guess_format(payload: str) -> Format:

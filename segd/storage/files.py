@@ -1,6 +1,7 @@
 """Reading text as people's editors save it, and saving so that a kill loses nothing."""
 
 import codecs
+import contextlib
 import os
 import shutil
 from pathlib import Path
@@ -66,9 +67,20 @@ def write_atomic(path: Path, content: str | bytes, *, private: bool = False) -> 
                 file.flush()
                 os.fsync(file.fileno())
             scratch.replace(path)
+            _flush_folder(path.parent)
         finally:
             scratch.unlink(missing_ok=True)
     except OSError as error:
         raise SegdError(
             f"cannot write {path}: {error.strerror}; free some space or choose another place"
         ) from None
+
+
+def _flush_folder(folder: Path) -> None:
+    """Until this, a power cut can undo a rename. Windows has no such call, and some disks refuse it."""
+    with contextlib.suppress(OSError):
+        handle = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(handle)
+        finally:
+            os.close(handle)

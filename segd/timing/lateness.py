@@ -9,6 +9,7 @@ _DRIFT = 0.02
 # A backlog catches up or falls behind. Lateness that holds steady this long is a clock that paused.
 _PATIENCE = 10.0
 _PATIENCE_ON_A_NEW_LINK = 1.0
+_PATIENCE_WHEN_A_LITTLE_LATE = 2.0
 
 
 class Lateness:
@@ -24,14 +25,20 @@ class Lateness:
     def reconnected(self) -> None:
         self._patience = _PATIENCE_ON_A_NEW_LINK
 
-    def add(self, time: float, arrival: float) -> None:
+    def add(self, time: float, arrival: float) -> float:
+        """Take a packet's last time, and return the lateness that the packet is to be held against."""
         lateness = arrival - time
         if abs(lateness - self._steady_at) > MAX_GAP:
             self._steady_at, self._steady_since = lateness, arrival
-        if time < self._time - MAX_GAP or (self.stale and arrival - self._steady_since > self._patience):
-            self.usual = lateness  # the clock was set back, or it paused
-        self.usual = min(self.usual + _DRIFT * min(arrival - self._arrival, STALE_AFTER), lateness)
+        patience = self._patience if self.stale else _PATIENCE_WHEN_A_LITTLE_LATE
+        if time < self._time - MAX_GAP or arrival - self._steady_since > patience:
+            # The clock was set back or it paused, or the way has grown longer.
+            self.usual, self._steady_since = lateness, arrival
+        silence = arrival - self._arrival
+        before = self.usual + _DRIFT * (silence if silence < STALE_AFTER else STALE_AFTER)
+        self.usual = before if before < lateness else lateness
         self.stale = lateness - self.usual > STALE_AFTER
         if not self.stale:
             self._patience = _PATIENCE
         self._time, self._arrival = time, arrival
+        return before if before < math.inf else lateness

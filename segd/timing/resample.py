@@ -2,6 +2,7 @@
 
 import math
 from collections import deque
+from math import floor
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from segd.samples import Vector
 # The kernel is a Kaiser-windowed sinc. Its reach is also its delay, in frames.
 REACH = 2.5
 _CUTOFF = 0.4  # of the frame rate
-_STEPS = 1000  # table entries a frame
+_STEPS = 1000.0  # table entries a frame
 _OFFSETS = np.arange(round(REACH * _STEPS) + 2) / _STEPS
 _WINDOW = np.i0(4.0 * np.sqrt(np.clip(1 - (_OFFSETS / REACH) ** 2, 0, 1)))
 _KERNEL: list[float] = (np.sinc(2 * _CUTOFF * _OFFSETS) * _WINDOW).tolist()
@@ -73,9 +74,9 @@ class Resampler:
             points.popleft()
         total = sx = sy = sz = 0.0
         for position, width, x, y, z in points:
-            if position - centre > REACH:
+            if (offset := position - centre) > REACH:
                 break
-            weight = width * _KERNEL[int(abs(position - centre) * _STEPS + 0.5)]
+            weight = width * _KERNEL[floor((offset if offset > 0 else -offset) * _STEPS + 0.5)]
             total += weight
             sx += weight * x
             sy += weight * y

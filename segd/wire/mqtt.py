@@ -44,15 +44,17 @@ class BrokerSettings(Settings):
         except OSError as error:
             raise SegdError(f"cannot use ca_file {self.ca_file}: {explain(error)}; name a PEM file") from None
 
-    def client(self, will: "aiomqtt.Will | None" = None, identifier: str | None = None) -> "aiomqtt.Client":
-        """Make a client for one connection."""
+    def client(
+        self, tls: ssl.SSLContext | None, will: "aiomqtt.Will | None" = None, identifier: str | None = None
+    ) -> "aiomqtt.Client":
+        """Make a client for one connection, with what `tls_context` gave."""
         import aiomqtt
 
         client = aiomqtt.Client(
             *self.address,
             username=self.username,
             password=self.secret() if self.username else None,
-            tls_context=self.tls_context(),
+            tls_context=tls,
             will=will,
             identifier=identifier,
             socket_options=[(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)],

@@ -41,6 +41,18 @@ def parse_packet(data: bytes) -> list[Message]:
         raise ValueError("the OSC packet does not have the length that it states") from None
 
 
+def header_of(data: bytes) -> bytes:
+    """A message's address and types. A sensor sends the same ones for ever."""
+    return data[: data.find(0, data.find(b"\0,") + 1)]
+
+
+def numbers_after(header: bytes) -> struct.Struct | None:
+    """How to unpack a whole message that has this header, if it holds nothing but numbers."""
+    tags = header.partition(b"\0")[2].lstrip(b"\0").decode(errors="replace")
+    layout = _all_numbers(tags) if header.startswith(b"/") and tags.startswith(",") else None
+    return layout and struct.Struct(f">{(len(header) + 4) & ~3}x{layout.format[1:]}")
+
+
 def _element(data: bytes, time: float | None, depth: int) -> list[Message]:
     if data.startswith(b"/"):
         return [_message(data, time)]

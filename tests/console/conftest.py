@@ -4,7 +4,7 @@ import aiohttp
 import numpy as np
 import pytest
 
-from segd.service.daemon import Daemon
+from segd.cli.assembly import assemble
 from segd.simulation import performance
 from tests.support.parts import free_port
 
@@ -52,7 +52,7 @@ async def serve(tmp_path):
         path.write_text(
             f'[sensors.dancer]\ndriver = "simulated"\n{sensor}\n[console]\nport = {port}\n{console}\n{more}'
         )
-        daemon = Daemon(path)
+        daemon = assemble(path)
         await daemon.start()
         http = aiohttp.ClientSession(f"http://127.0.0.1:{port}", cookie_jar=aiohttp.CookieJar(unsafe=True))
         started.append(Served(daemon, http, port))

@@ -33,7 +33,7 @@ async def test_a_busy_port_is_named(serve):
 async def test_it_watches_only_while_a_browser_is_attached(serve):
     served = await serve("speed = 10")
     daemon, pipeline = served.daemon, served.daemon.sensors["dancer"].pipeline
-    assert not daemon.router.observers and not pipeline.watch
+    assert not daemon.observers and not pipeline.watch
     client = await served.attach()
     assert (await client.ask(command="mute"))["message"] == "muted everything"
     batch = await client.hear(
@@ -44,7 +44,7 @@ async def test_it_watches_only_while_a_browser_is_attached(serve):
     _, _, threshold, *values = track["frames"][0]
     assert (track["detector"], threshold, len(values)) == ("main", 1.0, 3 + 12)
     await client.socket.close()
-    await until(lambda: not daemon.router.observers and not pipeline.watch)
+    await until(lambda: not daemon.observers and not pipeline.watch)
 
 
 async def test_it_follows_a_sensor_that_a_reload_replaces(serve):
@@ -71,7 +71,7 @@ async def test_an_oversized_message_ends_the_connection(serve):
     client = await served.attach()
     await client.hear("hello")
     await client.socket.send_str("x" * (browser.MAX_MESSAGE + 1))
-    await until(lambda: not served.daemon.router.observers)
+    await until(lambda: not served.daemon.observers)
 
 
 async def test_the_number_of_browsers_is_limited(serve, monkeypatch):
@@ -94,9 +94,9 @@ async def test_a_stuck_browser_is_dropped_while_cues_go_on(serve, patch, monkeyp
             b"GET /ws HTTP/1.1\r\nHost: localhost\r\nConnection: Upgrade\r\nUpgrade: websocket\r\n"
             b"Sec-WebSocket-Version: 13\r\nSec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==\r\n\r\n"
         )
-        await until(lambda: served.daemon.router.observers)
+        await until(lambda: served.daemon.observers)
         before = len(patch.on("/segd/dancer/boundary"))
-        await until(lambda: not served.daemon.router.observers, 60)
+        await until(lambda: not served.daemon.observers, 60)
     assert len(patch.on("/segd/dancer/boundary")) > before
 
 
@@ -106,7 +106,7 @@ async def test_stopping_does_not_wait_for_browsers(serve):
     await client.send(command="teach", arguments={"name": "slow", "countdown": 30})
     await client.hear("batch")
     await asyncio.wait_for(served.daemon.stop(), 9)
-    assert not served.daemon.router.observers
+    assert not served.daemon.observers
 
 
 @pytest.mark.parametrize("method", METHODS)

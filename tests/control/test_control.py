@@ -191,3 +191,18 @@ def test_teach_opens_the_sensor_itself_when_no_daemon_runs(tmp_path, patch):
     assert "in 1..." in done.stderr
     assert "flick" in segd("gestures", "list", cwd=tmp_path).stdout
     assert patch.messages == []
+
+
+def test_a_cue_that_cannot_work_is_pointed_out_when_that_comes_about(tmp_path, patch):
+    cues = (
+        '[[cues]]\non = "gesture"\ngesture = "flick"\nosc = { address = "/a", args = ["{confidence*255}"] }\n'
+    )
+    with Running(tmp_path, dancer_table() + osc_table(patch) + cues) as daemon:
+        assert "{confidence*255} is sent as text" in daemon.log and "write {confidence} alone" in daemon.log
+        wait_for(lambda: daemon.sensor("dancer")["state"] == "streaming")
+        daemon.command("teach", "flick", 1, 0)
+        assert len(daemon.command("status")["warnings"]) == 1
+        assert "cues[1]: it cannot fire" in daemon.command("rename_gesture", "flick", "snap")["message"]
+        assert "no gesture 'flick'" in segd("status").stdout
+    assert segd("gestures", "rename", "snap", "flick", cwd=tmp_path).stderr == ""
+    assert "cannot fire" in segd("gestures", "remove", "flick", cwd=tmp_path).stderr

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from segd.doctor import examination as checks
-from segd.doctor.findings import Vitals, judge_magnitude, judge_sensor
+from segd.doctor.findings import Figures, judge_magnitude, judge_sensor
 from segd.recognize.library import Library
 from segd.recognize.repertoire import KeptMotifs
 from segd.sources import DriverSettings, ScaledSettings
@@ -210,5 +210,5 @@ def test_the_magnitude_at_rest_tells_the_unit(unit, g, still, level, advice):
 
 
 def test_a_sensor_with_no_unit_setting_is_not_told_to_set_one():
-    findings = judge_sensor("wii", DriverSettings(), Vitals("streaming", "", 100, magnitude=9.8))
+    findings = judge_sensor("wii", DriverSettings(), Figures("streaming", "", 100, magnitude=9.8))
     assert findings[-1].level == "fail" and "unit" not in findings[-1].text

@@ -143,12 +143,33 @@ async def test_a_flood_is_shed_counted_and_taken_in_turns(monkeypatch):
     monkeypatch.setattr(osc, "time", clock)
     listener, sink = flooded(lambda size: (SAMPLE, ("127.0.0.1", 1)))
     listener._read_at = 100.0
-    for _ in range(800):
+    listener.receive()
+    assert 0 < len(sink.values) <= 16  # then the other sensors have their turn
+    for _ in range(799):
         listener.receive()
     assert (len(sink.values), sink.skips) == (osc.BURST, 800 * osc.DATAGRAMS_PER_TURN - osc.BURST)
     clock.monotonic = lambda: 101.0
     listener.receive()
     assert len(sink.values) > osc.BURST
+
+
+async def test_the_short_way_reads_what_the_long_way_does():
+    keys = {"address": "/imu", "time_column": 1, "time_unit": "ms", "unit": "mg"}
+    packets = [message("/imu", 10 * n, 1.0 * n, 2.0, 1000.0) for n in range(5)]
+    packets[3:3] = [
+        packets[2][:-4],
+        message("/imu", "text", 1.0, 2.0, 3.0),
+        message("/imu2", 1, 1.0, 2.0, 3.0),
+    ]
+    listener, sink = osc.Listener(None), CollectingSink()
+    listener.add(osc.Subscriber(OscSourceSettings(**keys), sink))
+    for packet in packets:
+        listener._dispatch(packet, ("127.0.0.1", 1), 0.0)
+    assert listener._shortcuts
+    assert (sink.values, sink.times) == (
+        [(n / 1000, 0.002, 1) for n in range(5)],
+        [n / 100 for n in range(5)],
+    )
 
 
 async def test_the_reset_error_of_windows_does_not_end_it():

@@ -41,8 +41,8 @@ async def test_laptops_share_a_broker_under_their_own_prefixes(broker):
         other = MqttOutput(MqttOutputSettings(port=broker.port, prefix="stage/left"))
         async with output(broker.port) as first, started(other):
             await until(lambda: first.connected and other.connected)
-            first.emit(hit(1.0))
-            other.emit(hit(2.0))
+            first.deliver(hit(1.0))
+            other.deliver(hit(2.0))
             await until(lambda: times(subscriber) and subscriber.on("stage/left/hand/hit"))
         await until(lambda: subscriber.on("stage/left/status") == ["online", "offline"])
     assert times(subscriber) == [1]
@@ -56,11 +56,11 @@ async def test_events_of_an_outage_are_dropped_and_counted(broker):
         await until(lambda: mqtt.connected)
         broker.kill()
         await until(lambda: mqtt.problem)
-        mqtt.emit(hit(1.0))
+        mqtt.deliver(hit(1.0))
         broker.start()
         with Subscriber(broker.port) as subscriber:
             await until(lambda: mqtt.connected)
-            mqtt.emit(hit(2.0))
+            mqtt.deliver(hit(2.0))
             assert await until(lambda: times(subscriber)) == [2]
     assert (mqtt.sent, mqtt.dropped) == (1, 1)
 
@@ -72,11 +72,11 @@ async def test_no_stale_cue_comes_out_of_a_frozen_broker(broker, frozen_for):
             await until(lambda: mqtt.connected)
             broker.process.send_signal(signal.SIGSTOP)
             await asyncio.sleep(0.05)
-            mqtt.emit(hit(1.0))
+            mqtt.deliver(hit(1.0))
             await asyncio.sleep(frozen_for)
             broker.process.send_signal(signal.SIGCONT)
             await until(lambda: mqtt.connected and mqtt.dropped)
-            mqtt.emit(hit(2.0))
+            mqtt.deliver(hit(2.0))
             assert await until(lambda: times(subscriber)) == [2]
             assert subscriber.on("segd/status")[-1] == "online"
 
@@ -86,8 +86,8 @@ async def test_a_flood_of_readings_neither_crowds_out_nor_delays_an_event(broker
         async with output(broker.port) as mqtt:
             await until(lambda: mqtt.connected)
             for _ in range(3000):
-                mqtt.emit(Energy("hand", 0.0, 0.0, 0.5))
-            mqtt.emit(hit(1.0))
+                mqtt.deliver(Energy("hand", 0.0, 0.0, 0.5))
+            mqtt.deliver(hit(1.0))
             await until(lambda: times(subscriber))
     assert next(topic for topic, _ in subscriber.messages if topic != "segd/status") == "segd/hand/hit"
     assert mqtt.dropped >= 2000
@@ -126,7 +126,7 @@ async def test_the_embedded_broker_admits_only_its_account():
         with Subscriber(port, prepare=lambda client: client.username_pw_set("crew", "right")) as subscriber:
             async with output(port, **account) as mqtt:
                 await until(lambda: mqtt.connected)
-                mqtt.emit(hit(1.0))
+                mqtt.deliver(hit(1.0))
                 assert await until(lambda: times(subscriber)) == [1]
         async with output(port) as stranger:
             await until(lambda: stranger.problem)

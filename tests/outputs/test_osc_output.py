@@ -1,4 +1,6 @@
+import errno
 import socket
+from unittest import mock
 
 import pytest
 
@@ -31,10 +33,19 @@ async def test_a_receiver_that_starts_late_hears_the_very_next_event():
     port = free_port(socket.SOCK_DGRAM)
     output = OscOutput(OscOutputSettings(host="localhost", port=port, events=["hit"]))
     await output.start()
-    await until(lambda: output.emit(Hit(*HEAD, 0.25)) or "nothing listens" in output.problem)
+    await until(lambda: output.deliver(Hit(*HEAD, 0.25)) or "nothing listens" in output.problem)
     assert output.dropped
     with OscListener(port) as patch:
-        output.emit(Motif(*HEAD, 1, True))
-        output.emit(Hit(*HEAD, 1.0))
+        output.deliver(Motif(*HEAD, 1, True))
+        output.deliver(Hit(*HEAD, 1.0))
         assert await until(lambda: patch.messages) == [("/segd/hand/hit", [1.0])]
+    await output.stop()
+
+
+async def test_a_full_buffer_costs_one_message_and_not_the_socket(patch):
+    await (output := OscOutput(OscOutputSettings(port=patch.port))).start()
+    with mock.patch.object(socket.socket, "send", side_effect=BlockingIOError(errno.EAGAIN, "full")):
+        output.send("/first", [])
+    output.send("/second", [])
+    assert (await until(lambda: patch.messages, 0.9), output.dropped) == ([("/second", [])], 1)
     await output.stop()

@@ -76,3 +76,13 @@ def test_memory_is_bounded_and_kept_motifs_stay():
         repertoire.learn(repertoire.next_number, chance.normal(size=(20, 3)))
     assert list(repertoire.entries) == [1, *range(103 - MAX_MOTIFS, 102)]
     assert len(repertoire.entries[1].examples) == EXAMPLES
+
+
+def test_the_settled_motif_is_the_last_word_on_each_movement():
+    (times, values, *_), moves = performance(60)
+    events = segd.create_pipeline({"motifs": {"settled": True}}).feed(times, values)
+    shown = {event.time: event.motif for event in events if event.type == "motif"}
+    assert [(event.time, event.motif) for event in events if event.type == "settled_motif"] == list(
+        shown.items()
+    )
+    assert len(shown) == len(moves)

@@ -9,6 +9,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from segd.config import parse_config
 from segd.events import Hit
 from segd.pipeline import Stages
 from segd.recognize.base import Recognizer
@@ -16,8 +17,9 @@ from segd.service import logfile, worker
 from segd.service import sensor as supervision
 from segd.service.logs import QUIET_FOR, Printer, QuietRepeats
 from segd.service.sensor import Sensor
+from segd.service.vitals import TICK
+from segd.simulation import performance
 from segd.sources import Driver, DriverSettings
-from segd.timing import sleep
 from tests.support.parts import until, wait_for
 
 STILL = (0.0, 0.0, 1.0)
@@ -28,10 +30,12 @@ async def start():
     """Supervise a function as a third party's driver would be."""
     sensors = []
 
-    async def supervise(run, rate=100):
-        driver = type("Theirs", (Driver,), {"run": staticmethod(run)})(DriverSettings(rate=rate))
+    async def supervise(run, rate=100, **attributes):
+        driver = type("Theirs", (Driver,), {"run": staticmethod(run), **attributes})(
+            DriverSettings(rate=rate)
+        )
         events = []
-        sensor = Sensor("hand", SimpleNamespace(create=lambda: driver), events.extend)
+        sensor = Sensor("hand", SimpleNamespace(create=lambda: driver), lambda new, _: events.extend(new))
         sensor.events = events
         sensors.append(sensor)
         await sensor.start()
@@ -87,35 +91,70 @@ async def test_drivers_that_raise_hang_or_give_rubbish_are_reported_and_the_rest
     released.set()
 
 
-async def test_reports_12_and_13_silence_is_judged_by_the_last_sample_within_two_seconds(start, monkeypatch):
+@pytest.mark.parametrize(
+    ("batch", "longest_frame", "still_fine", "reported"),
+    [(1, 0, 1.5, 2), (301, 0, 2.2, 3.2), (2, 3.85, 3.7, 6.1)],
+)
+async def test_reports_12_and_13_silence_is_judged_by_the_last_sample_within_two_seconds(
+    start, monkeypatch, batch, longest_frame, still_fine, reported
+):
     arrivals = []
 
     async def falls_silent(sink):
-        sink.samples([STILL])
+        sink.samples([STILL] * batch, [k / 100 for k in range(batch)])
         arrivals.append(sink.sampled_at)
         await asyncio.Event().wait()
 
-    sensor = await start(falls_silent)
+    def stop_the_clock_at(seconds):
+        clock = SimpleNamespace(monotonic=lambda: arrivals[0] + seconds, time=time.time)
+        monkeypatch.setattr(supervision, "time", clock)
+
+    sensor = await start(falls_silent, longest_frame=longest_frame)
+    monkeypatch.setattr(sensor.link, "just_woke", lambda now, wall: False)
     await until(lambda: sensor.status.state == "streaming")
-    # The clock stands at the last look that is sure to come within two seconds.
-    monkeypatch.setattr(
-        supervision, "time", SimpleNamespace(monotonic=lambda: arrivals[0] + 2 - supervision.TICK)
-    )
-    assert "silent" in await until(lambda: sensor.status.reason)
+    stop_the_clock_at(still_fine)
+    await asyncio.sleep(2.5 * TICK)
+    assert sensor.status.state == "streaming"
+    stop_the_clock_at(reported - TICK)  # the last look that is sure to come in time
+    assert "silent" in await until(lambda: sensor.status.reason, 3)
 
 
 async def test_report_14_stale_samples_fire_nothing(start):
+    (times, values, *_), _ = performance(20)
+
     async def lagging(sink):
-        sink.samples([STILL], [0.0])
-        await asyncio.sleep(1.7)
-        sink.samples([STILL], [0.01])
+        sink.samples([STILL], [-0.01])
+        await asyncio.sleep(0.1)
+        sensor.link.receive([STILL], time.monotonic() - 30, [-0.01])  # as if all that follows were 30 s late
+        values[500] += 5
+        sink.samples(values.tolist(), times.tolist())
         sink.button("a", True)
         await asyncio.Event().wait()
 
     sensor = await start(lagging)
+    sensor.pipeline.configure(parse_config({"hits": {}}).stages("hand"))
     await until(lambda: "late" in sensor.status.reason)
     await asyncio.sleep(0.1)
+    assert sensor.pipeline.tracks["main"].lengths and sensor.link.found["late_hits"]
     assert {event.type for event in sensor.events} == {"status"}
+
+
+async def test_a_sensor_that_freezes_is_lost_with_the_cause_until_it_moves_again(start):
+    (times, values, *_), _ = performance(1)
+    thaw = asyncio.Event()
+
+    async def freezes(sink):
+        sink.samples([*values[:300].tolist(), *[values[300]] * 100], times[:400].tolist())
+        await thaw.wait()
+        sink.samples(values[400:].tolist(), times[400:].tolist())
+        await asyncio.Event().wait()
+
+    sensor = await start(freezes)
+    assert "stuck on one reading" in await until(
+        lambda: sensor.status.state == "lost" and sensor.status.reason
+    )
+    thaw.set()
+    await until(lambda: sensor.status.state == "streaming")
 
 
 async def test_reports_3_and_7_a_wrong_rate_and_a_low_battery_show_in_the_status(start):
@@ -126,7 +165,7 @@ async def test_reports_3_and_7_a_wrong_rate_and_a_low_battery_show_in_the_status
     doubled, halved = await start(healthy, rate=25), await start(weak, rate=200)
     await until(lambda: doubled.warnings() and len(halved.warnings()) == 2)
     assert "far more than 25" in doubled.warnings()[0]
-    assert (halved.loss > 0.4, halved.status.reason) == (True, "battery low")
+    assert (halved.vitals.loss > 0.4, halved.status.reason) == (True, "battery low")
 
 
 @pytest.mark.parametrize("jump", [3600, -3600])
@@ -136,7 +175,7 @@ async def test_sleep_or_a_jump_of_the_wall_clock_starts_afresh(start, monkeypatc
     restarts = []
     sensor.pipeline.configure(Stages(recognizers=[Stub(list, lambda: restarts.append(1))]))
     monkeypatch.setattr(
-        sleep, "time", SimpleNamespace(monotonic=time.monotonic, time=lambda: time.time() + jump)
+        supervision, "time", SimpleNamespace(monotonic=time.monotonic, time=lambda: time.time() + jump)
     )
     assert await until(lambda: restarts) == [1]
 

@@ -130,3 +130,25 @@ def test_systemd_hears_readiness_watchdog_reload_and_stop(tmp_path):
             assert until("RELOADING=1")[1].startswith("MONOTONIC_USEC=")
             until("READY=1")
         until("STOPPING=1")
+
+
+def test_a_fault_that_repeats_is_logged_three_times(tmp_path):
+    with Running(tmp_path, dancer_table()) as daemon:
+        for _ in range(10):
+            daemon.command("mute")
+        daemon.command("reload")
+        wait_for(lambda: "reloaded" in daemon.log)
+        assert daemon.log.count("muted everything") == 3
+
+
+def test_a_spare_phone_never_keeps_the_sensor_and_a_warning_names_both(tmp_path):
+    with Phone() as phone, Running(tmp_path, phone.table("hand")) as daemon:
+        reaches(daemon, "hand", "streaming")
+        spare = Phone(lambda t: (0, 0, 3))
+        spare.port = phone.port
+        with spare:
+            assert wait_for(lambda: daemon.sensor("hand")["warnings"])[0].count("127.0.0.1:") == 2
+            phone.sending = False
+            wait_for(lambda: daemon.sensor("hand")["magnitude"] == 3)
+            phone.sending = True
+            wait_for(lambda: daemon.sensor("hand")["magnitude"] == 1)

@@ -7,7 +7,9 @@ from hypothesis import strategies as st
 
 from segd.events import Activity, Boundary, Button, Gesture, Motif, Status
 from segd.settings import validate
-from segd.show.cues import Cue, CueList
+from segd.show.cues import Cue
+from segd.show.sheet import CueSheet
+from segd.show.show import Show
 
 GO = {"address": "/go"}
 BOUNDARY = Boundary("hand", 4.0, 4.5, "main", 0.6, 4.0)
@@ -16,11 +18,12 @@ SPIN = Motif("hand", 1.0, 2.0, 3, False, "spin")
 
 
 def cues(**table):
-    return CueList([validate(Cue, table)])
+    (show := Show()).load(CueSheet([validate(Cue, table)]))
+    return show
 
 
-def fired(cue_list, event=BOUNDARY, now=0.0):
-    return list(cue_list.fire(event, now))
+def fired(show, event=BOUNDARY, now=0.0):
+    return [message for message in show.take(event, now).messages if message is not event]
 
 
 @pytest.mark.parametrize(
@@ -44,7 +47,7 @@ def fired(cue_list, event=BOUNDARY, now=0.0):
 def test_each_filter(event, key, right, wrong):
     matching = cues(on=event.type, osc=GO, **{key: right})
     assert fired(matching, event) == [(None, "/go", [])]
-    assert matching.cues[0].matches(matching.cues[0].example("hand", "main"))
+    assert matching.sheet.cues[0].matches(matching.sheet.cues[0].example("hand", "main"))
     assert fired(cues(on=event.type, osc=GO, **{key: wrong}), event) == []
 
 
@@ -74,26 +77,3 @@ def test_a_name_stays_text_everywhere(name):
 def test_a_cooldown():
     cue = cues(on="boundary", osc=GO, cooldown=2)
     assert [len(fired(cue, now=now)) for now in (0, 1.9, 2, 3)] == [1, 0, 1, 0]
-
-
-@pytest.mark.parametrize(("loop", "expected"), [(True, ["/1", "/2", "/1"]), (False, ["/1", "/2"])])
-def test_steps_go_on_through_a_reload(loop, expected):
-    cue, sent = cues(on="boundary", loop=loop, steps=[{"osc": {"address": f"/{n}"}} for n in (1, 2)]), []
-    for _ in range(3):
-        cue = CueList(cue.cues, before=cue)
-        sent += [message.address for message in fired(cue)]
-    assert sent == expected
-
-
-def test_an_edited_list_keeps_its_place_by_name_or_by_steps():
-    def steps(*numbers):
-        return [{"osc": {"address": f"/{n}"}} for n in numbers]
-
-    old = cues(on="boundary", name="scenes", steps=steps(1, 2, 3))
-    fired(old)
-    edits = [
-        cues(on="boundary", name="scenes", steps=steps(1, 9, 3)),
-        cues(on="boundary", cooldown=1, steps=steps(1, 2, 3)),
-        cues(on="boundary", steps=steps(4, 5, 6)),
-    ]
-    assert [CueList(edit.cues, before=old).next_step(0) for edit in edits] == [2, 2, 1]

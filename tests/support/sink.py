@@ -7,7 +7,8 @@ import contextlib
 class CollectingSink:
     def __init__(self):
         self.values, self.times, self.buttons, self.batteries = [], [], [], []
-        self.skips = 0
+        self.skips = self.seams = 0
+        self.warnings = []
         self.if_silent = None
 
     def connected(self, if_silent):
@@ -25,6 +26,12 @@ class CollectingSink:
 
     def battery(self, low, level=None):
         self.batteries.append((low, level))
+
+    def interrupted(self):
+        self.seams += 1
+
+    def warning(self, text):
+        self.warnings.append(text)
 
 
 @contextlib.asynccontextmanager

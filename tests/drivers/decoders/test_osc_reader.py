@@ -3,7 +3,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from segd.wire.osc import Message
-from segd_drivers.decoders.osc import HANDOVER, OscReader
+from segd_drivers.decoders.osc import OscReader
+from segd_drivers.decoders.senders import HANDOVER
 
 
 @pytest.mark.parametrize("address", ["/accxyz", "/accelerometer", "/hand/accel", "/imu", "/wii/1/accel/xyz"])

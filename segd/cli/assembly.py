@@ -1,0 +1,62 @@
+"""Putting the daemon together: which parts a configuration asks for."""
+
+import hashlib
+import socket
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+from segd.config import Config
+from segd.control.instance import Instance
+from segd.control.osc_port import OscControl
+from segd.outputs.mqtt import MqttOutput, MqttOutputSettings
+from segd.outputs.osc import OscOutput
+from segd.service.daemon import Daemon
+from segd.service.keeper import Keeper
+from segd.service.parts import Listens, Wanted
+from segd.storage.state import instance_id
+
+
+def assemble(path: Path, keeper: Keeper | None = None) -> Daemon:
+    """Without a keeper, nothing of the show is saved or resumed."""
+    return Daemon(path, _parts, keeper)
+
+
+def _parts(daemon: Daemon, config: Config) -> Iterator[Wanted]:
+    """In the order to start them. This runs in a thread, so its imports hold up no cue."""
+    yield Wanted("instance", partial(Instance, daemon.path, daemon.execute))
+    for index, target in enumerate(config.osc):
+        yield Wanted(("osc", target, config.osc[:index].count(target)), partial(OscOutput, target))
+    if config.mqtt:
+        yield from _mqtt(daemon, config.mqtt, config.control.mqtt)
+    if port := config.control.osc_port:
+        listens = Listens("OSC control", config.control.host, port)
+        yield Wanted(listens, partial(OscControl, listens.host, port, daemon.control), listens)
+    if console := config.console:
+        from segd.console.server import Console
+
+        listens = Listens("the console", console.host, console.port)
+        yield Wanted(console, partial(Console, console, daemon), listens)
+
+
+def _mqtt(daemon: Daemon, mqtt: MqttOutputSettings, control: bool) -> Iterator[Wanted]:
+    import aiomqtt  # noqa: F401
+
+    if mqtt.embedded:
+        from segd.outputs.broker import EmbeddedBroker
+
+        listens = Listens("the embedded broker", *mqtt.address)
+        yield Wanted((listens, mqtt.username, mqtt.secret()), partial(EmbeddedBroker, mqtt), listens)
+    # The same on every run, so that the broker drops a dead connection, will and all, at once.
+    # Another after an edit, so that the new connection does not push out the old one before the swap.
+    identity = f"{socket.gethostname()}{instance_id(daemon.path)}{mqtt!r}{control}"
+    yield Wanted(
+        (mqtt, control),
+        partial(
+            MqttOutput,
+            mqtt,
+            f"segd{hashlib.sha256(identity.encode()).hexdigest()[:16]}",
+            lambda: [sensor.status for sensor in daemon.sensors.values()],
+            daemon.control.from_mqtt if control else None,
+        ),
+    )

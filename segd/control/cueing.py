@@ -1,0 +1,65 @@
+"""The commands for mutes and cues."""
+
+import time
+
+from pydantic import Field
+
+from segd.control.command import InstantCommand, chosen
+from segd.control.stage import Stage
+from segd.events import Boundary
+from segd.settings import Name
+
+
+class Mute(InstantCommand):
+    """Hold back the events and cues of one sensor, or of all."""
+
+    verb = "mute"
+
+    sensor: Name | None = None
+
+    def apply(self, stage: Stage) -> str:
+        stage.show.mute(self.sensor and chosen(stage, self.sensor)[0].name)
+        return f"muted {self.sensor or 'everything'}"
+
+
+class Unmute(InstantCommand):
+    """Let one sensor through again, or all."""
+
+    verb = "unmute"
+
+    sensor: Name | None = None
+
+    def apply(self, stage: Stage) -> str:
+        stage.show.unmute([s.name for s in chosen(stage, self.sensor)], stage.sensors, time.monotonic())
+        return f"unmuted {self.sensor or 'everything'}"
+
+
+class Test(InstantCommand):
+    """Fire a cue by its name or number, even while muted. Without one, send a test boundary."""
+
+    verb = "test"
+
+    cue: str | None = None
+
+    def apply(self, stage: Stage) -> str:
+        sheet, sensor, detector = stage.show.sheet, chosen(stage, None)[0], next(iter(stage.config.detectors))
+        if self.cue is None:
+            now = sensor.pipeline.timeline.now
+            stage.send([Boundary(sensor.name, now, now, detector, 1.0, 0.0)])
+            return f"sent a boundary as from {sensor.name}, to the outputs that take boundaries"
+        index = sheet.find(self.cue)
+        stage.send(stage.show.preview(index, sheet.cues[index].example(sensor.name, detector)))
+        return f"fired cue {sheet.labels[index]}"
+
+
+class GoToStep(InstantCommand):
+    """Choose the step that a cue's list sends next. Nothing is sent now."""
+
+    verb = "go_to_step"
+
+    cue: str
+    step: int = Field(1, ge=1)
+
+    def apply(self, stage: Stage) -> str:
+        stage.show.go_to(stage.show.sheet.find(self.cue), self.step)
+        return f"cue {self.cue} sends step {self.step} next"

@@ -1,0 +1,21 @@
+"""What a show hands to its outputs."""
+
+from typing import NamedTuple
+
+from segd.events import Argument, Event
+
+
+class OscMessage(NamedTuple):
+    target: str | None
+    address: str
+    arguments: list[Argument]
+
+
+class MqttMessage(NamedTuple):
+    topic: str
+    payload: str
+    retain: bool = False
+
+
+# An event is a message too: each output sends it under segd's own address.
+Message = Event | OscMessage | MqttMessage

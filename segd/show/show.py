@@ -1,0 +1,168 @@
+"""The show: events and commands in, messages out. It knows no sockets, files or clock."""
+
+import math
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+from segd.errors import SegdError
+from segd.events import Activity, Event, Motif, Reading, Status
+from segd.show.messages import Message
+from segd.show.places import Places
+from segd.show.sheet import CueSheet
+from segd.show.state import DEFAULT_LIBRARY, ShowState
+
+
+class Outcome(NamedTuple):
+    messages: list[Message]
+    muted: bool
+
+
+class Show:
+    """The one owner of mutes, places in lists, cooldowns and the library in use.
+
+    >>> from segd.events import Hit
+    >>> from segd.show.cues import Cue
+    >>> show = Show()
+    >>> show.load(CueSheet([Cue(on="hit", steps=[{"osc": {"address": f"/{n}"}} for n in (1, 2)])]))
+    >>> [show.take(Hit("hand", t, t, 1.0), now=t).messages[0].address for t in (1.0, 2.0, 3.0)]
+    ['/1', '/2', '/1']
+    """
+
+    def __init__(self) -> None:
+        self.sheet = CueSheet()
+        self.muted = False
+        self.library = DEFAULT_LIBRARY
+        self.last_events: dict[str, Event] = {}
+        self.on_change: Callable[[], None] = lambda: None  # of what `state` returns
+        self._places = Places(self.sheet)
+        self._muted_sensors: set[str] = set()
+        self._learning: set[str] = set()
+        self._freed_at: dict[str, float] = {}
+        self._standing: dict[str, str] = {}
+        self._resuming: set[str] = set()  # the standing values that have not been heard since a crash
+        self._stepped: dict[tuple[str, str], float] = {}  # by cue and sensor: the last motif's segment
+
+    def load(self, sheet: CueSheet) -> None:
+        self.sheet, self._places = sheet, Places(sheet, self._places.all())
+        self.on_change()
+
+    def state(self, now: float) -> ShowState:
+        return ShowState.model_construct(
+            now=now,
+            muted=self.muted,
+            muted_sensors=tuple(sorted(self._muted_sensors)),
+            library=self.library,
+            places=tuple(self._places.all()),
+            standing=dict(self._standing),
+        )
+
+    def resume(self, state: ShowState, then: float) -> None:
+        """Carry on from a state that was taken at `then`, by the present clock."""
+        self.muted, self._muted_sensors = state.muted, set(state.muted_sensors)
+        self.library = state.library
+        self._standing, self._resuming = dict(state.standing), set(state.standing)
+        shift = then - state.now
+        places = [p if p.fired_at is None else p._replace(fired_at=p.fired_at + shift) for p in state.places]
+        self._places = Places(self.sheet, places)
+
+    def take(self, event: Event, now: float, delay: float = 0.0) -> Outcome:
+        """Answer an event, whose deciding sample was made `delay` before `now`."""
+        sensor = event.sensor
+        # A change is reported some time after it happened, when a mute may be over.
+        happened = now - delay - event.lag
+        muted = (
+            self.is_muted(sensor)
+            or sensor in self._learning
+            or happened < self._freed_at.get(sensor, -math.inf)
+        )
+        news = self._is_news(event)
+        messages = self._fire(event, now) if news and not muted else []
+        if isinstance(event, Status) or (news and not muted):
+            messages.append(event)
+        if not isinstance(event, Reading | Status):
+            self.last_events[sensor] = event
+        return Outcome(messages, muted)
+
+    def is_muted(self, sensor: str) -> bool:
+        return self.muted or sensor in self._muted_sensors
+
+    def mute(self, sensor: str | None = None) -> None:
+        if sensor:
+            self._muted_sensors.add(sensor)
+        else:
+            self.muted = True
+        self.on_change()
+
+    def unmute(self, sensors: Iterable[str], among: Iterable[str], now: float) -> None:
+        """Let some sensors through. The others stay as they are."""
+        muted, freed = {sensor for sensor in among if self.is_muted(sensor)}, set(sensors)
+        self._freed_at |= dict.fromkeys(muted & freed, now)
+        self.muted, self._muted_sensors = False, muted - freed
+        self.on_change()
+
+    def begin_lesson(self, sensor: str) -> None:
+        """Mute a sensor while it is taught a gesture."""
+        if sensor in self._learning:
+            raise SegdError(f"{sensor} is being taught; wait for that to end")
+        self._learning.add(sensor)
+
+    def end_lesson(self, sensor: str, now: float) -> None:
+        self._learning.remove(sensor)
+        self._freed_at[sensor] = now
+
+    def use_library(self, name: str) -> None:
+        self.library = name
+        self.on_change()
+
+    def preview(self, index: int, event: Event) -> list[Message]:
+        """What a cue would send next."""
+        at = self._places.next(index)
+        return [] if at is None else self.sheet.cues[index].sequence[at].messages(event)
+
+    def go_to(self, index: int, step: int) -> None:
+        if step > (count := len(self.sheet.cues[index].sequence)):
+            raise SegdError(f"cue {self.sheet.labels[index]} has no step {step}; give 1 to {count}")
+        self._places.put(index, step - 1, self._places.fired_at(index))
+        self.on_change()
+
+    def next_steps(self) -> dict[str, int]:
+        """By the label of each list that has a step left, counted from 1."""
+        lists = [index for index, cue in enumerate(self.sheet.cues) if cue.steps]
+        return {self.sheet.labels[i]: at + 1 for i in lists if (at := self._places.next(i)) is not None}
+
+    def _is_news(self, event: Event) -> bool:
+        """A status is news when its state changes. After a crash, what stood before it is no news."""
+        if not isinstance(event, Status | Activity):
+            return True
+        key, value = f"{event.sensor}/{event.type}", event.state if isinstance(event, Status) else event.name
+        resuming = key in self._resuming
+        if resuming and isinstance(event, Status) and value == "connecting":
+            return False
+        self._resuming.discard(key)
+        if self._standing.get(key) == value:
+            return not (resuming or isinstance(event, Status))
+        self._standing[key] = value
+        self.on_change()
+        return True
+
+    def _fire(self, event: Event, now: float) -> list[Message]:
+        messages: list[Message] = []
+        for index in self.sheet.by_event.get(event.type, ()):
+            cue, fired_at = self.sheet.cues[index], self._places.fired_at(index)
+            if not cue.matches(event) or (fired_at is not None and now < fired_at + cue.cooldown):
+                continue
+            if (at := self._places.next(index)) is None or (cue.steps and self._has_stepped(index, event)):
+                continue
+            messages += cue.sequence[at].messages(event)
+            if cue.steps or cue.cooldown or not cue.loop:
+                self._places.put(index, at + 1, now)
+                self.on_change()
+        return messages
+
+    def _has_stepped(self, index: int, event: Event) -> bool:
+        """A list moves one step a movement, however often the movement's motif is corrected."""
+        if not isinstance(event, Motif):
+            return False
+        key = (self.sheet.labels[index], event.sensor)
+        stepped, self._stepped[key] = self._stepped.get(key), event.time
+        return event.corrected and stepped == event.time
