@@ -7,7 +7,7 @@ demo: .venv/run-installed
 	$(BIN)/segd demo
 
 test: .venv/test-installed
-	$(BIN)/python -m pytest -n 4
+	$(BIN)/python -m pytest -n 6
 
 lint: .venv/test-installed
 	$(BIN)/ruff check .

@@ -70,6 +70,11 @@ def exchange(schedule, receiver):
     return sent, heard
 
 
+def stolen():
+    """Seconds for which the host of a virtual machine has kept its cores from it."""
+    return getattr(psutil.cpu_times(), "steal", 0.0)
+
+
 def milliseconds(latencies):
     return [f"{1000 * value:.2f}" for value in np.percentile(latencies, [50, 99])]
 

@@ -12,6 +12,7 @@ from pathlib import Path
 
 from benchmarks import rig
 from benchmarks.common import table
+from segd.service.capacity import SHED
 
 SECONDS = 30
 
@@ -33,27 +34,43 @@ def measure(folder, count):
         ]
         with rig.Daemon(folder, text) as daemon:
             daemon.wait()
-            before, began = daemon.usage()[0], time.perf_counter()
+            before, began, stolen = daemon.usage()[0], time.perf_counter(), rig.stolen()
             sent, heard = rig.exchange(schedule, patch)
             (after, memory), elapsed = daemon.usage(), time.perf_counter() - began
-            lost = len(schedule) - sum(sensor["samples"] for sensor in daemon.status()["sensors"].values())
+            stolen, sensors = rig.stolen() - stolen, list(daemon.status()["sensors"].values())
+    # Sensors that were shed are counted apart.
+    whole = [n for n, sensor in enumerate(sensors) if sensor["reason"] != SHED and not sensor["dropouts"]]
+    lost = sum(SECONDS * rig.RATE - sensors[n]["samples"] for n in whole)
     latencies = []
-    for n, values in enumerate(streams):
+    for n in whole:
         for kind in ("boundary", "hit"):
             arrivals = [when for when, address in heard if address == f"/segd/s{n}/{kind}"]
-            pairs = zip(rig.deciding_samples(values, kind), arrivals, strict=not lost)
-            latencies += [when - sent[index * count + n] for index, when in pairs]
+            due = [sent[index * count + n] for index in rig.deciding_samples(streams[n], kind)]
+            # One that was never sent, being too late, counts as a second.
+            latencies += [next((when - at for when in arrivals if 0 < when - at < 1), 1.0) for at in due]
     return (
         count,
+        count - len(whole),
         lost,
         f"{(after - before) / elapsed:.1%}",
         f"{memory:.0f}",
         len(latencies),
-        *rig.milliseconds(latencies),
+        *rig.milliseconds(latencies or [0]),
+        f"{stolen / elapsed:.0%}",
     )
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        header = ("Sensors", "Samples lost", "Share of a core", "MB", "Events", "Median (ms)", "99th (ms)")
-        table(header, (measure(Path(scratch), int(n)) for n in sys.argv[1:] or (1, 8, 32, 64, 128)))
+        header = (
+            "Sensors",
+            "Shed",
+            "Samples lost",
+            "Share of a core",
+            "MB",
+            "Events",
+            "Median (ms)",
+            "99th (ms)",
+            "Core taken by the host",
+        )
+        table(header, (measure(Path(scratch), int(n)) for n in sys.argv[1:] or (1, 8, 32, 64, 128, 256)))

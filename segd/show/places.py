@@ -61,17 +61,18 @@ class Places:
         """Give each cue that has no place yet the first one that is like it in this way."""
         alike: dict[str, list[int]] = {}
         for key, place in waiting.items():
-            alike.setdefault(place.cue[kind], []).append(key)
+            if place.cue[kind]:
+                alike.setdefault(place.cue[kind], []).append(key)
         by_trigger = Likeness._fields[kind] == "trigger"
         for index, likeness in enumerate(self._sheet.likenesses if alike else ()):
-            if index in self._present or not likeness[kind] or not (keys := alike.get(likeness[kind])):
+            if index in self._present or not (keys := alike.get(likeness[kind])):
                 continue
             steps = self._sheet.steps[index]
             for key in keys[:8]:  # a bound, so that a reload stays linear in its cues
                 place = waiting[key]
                 # Many cues share a trigger. An edited list also shares a step with what it was.
                 if not by_trigger or place.before in steps or place.after in steps:
-                    self._present[index] = place._replace(cue=likeness)
+                    self._present[index] = place if place.cue == likeness else place._replace(cue=likeness)
                     keys.remove(key)
                     del waiting[key]
                     break

@@ -157,7 +157,8 @@ def test_packets_that_come_after_newer_ones_or_twice_are_left_out():
         times.insert(index + 8, times.pop(index))
     times[333:333] = [times[332]]
     events, link = hear((n / 100, brisk(t), t) for n, t in enumerate(times))
-    assert (events, link.timeline.disordered) == ([], 19)
+    assert events == []
+    assert link.timeline.disordered == 19
 
 
 def struck(t):
@@ -193,7 +194,8 @@ def test_a_sensor_that_sticks_fires_nothing_and_says_so(seed, zeros):
     (times, values, *_), _ = performance(1, seed)
     values[350:] = 0 if zeros else values[350]
     events, link = hear(zip(times, values, times, strict=True))
-    assert (events, link.state(times[-1])) == ([], "frozen")
+    assert events == []
+    assert link.state(times[-1]) == "frozen"
     assert ("zeros" if zeros else "stuck") in link.fault
     link.place(times[-1] + 0.01, (0.3, 0.2, 0.9))
     assert (link.fresh, link.fault) == (True, "")

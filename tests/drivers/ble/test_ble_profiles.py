@@ -90,7 +90,8 @@ async def test_polar_h10_gets_time_to_start_and_is_stopped(air):
 
 async def test_polar_verity_scales_each_frame_by_its_type_and_survives_unknown_ones(air, caplog):
     device = await air.add(devices.PolarVerity(measuring=True))
-    async with streaming(driver(name="Polar Sense")) as sink:
+    async with streaming(sensor := driver(name="Polar Sense")) as sink:
+        assert 1.8 < sensor.longest_frame < 2  # at 52 Hz
         for time, kind in enumerate([0x87, 0x87, 0x80, 0x81]):
             await device.notify(device.DATA, polar_frame(time, kind, struct.pack("<3h", 0, 0, 4096)))
         assert await received(sink, 2) == [(0, 0, 1), (0, 0, 0.001)]
