@@ -65,6 +65,7 @@ def test_osc_goes_on_while_the_broker_is_frozen_killed_and_restarted(tmp_path, b
         broker.process.send_signal(signal.SIGSTOP)
         boundaries_go_on()
         broker.kill()
+        wait_for(lambda: daemon.command("status")["outputs"][1]["problem"])
         boundaries_go_on()
         outage_ended = daemon.sensor("dancer")["time"]
         broker.start()

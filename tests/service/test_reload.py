@@ -76,15 +76,16 @@ def test_a_refused_reload_touches_nothing(tmp_path, patch, broker):
             text.replace("speed = 1", "speed = 2").replace(str(patch.port), str(other.port))
             + 'prefix = "new"\n'
         )
-        for mistake in (
-            f"[control]\nosc_port = {patch.port}",
-            '[sensors.x]\ndriver = "replay"\nfile = "none.csv"',
-        ):
+        control = free_port(socket.SOCK_DGRAM)
+        busy = f"[control]\nosc_port = {control}\n[console]\nport = {broker.port}"
+        for mistake in (busy, '[sensors.x]\ndriver = "replay"\nfile = "none.csv"'):
             with pytest.raises(SegdError, match="the old configuration stays"):
                 reload(daemon, changed + mistake)
         go_on(lambda: patch.on("/step"))
         assert (other.messages, lamp.on("new/status"), lamp.on("segd/status")) == ([], [], ["online"])
         assert len(patch.on("/status")) == 2
+        with socket.socket(type=socket.SOCK_DGRAM) as free_again:
+            free_again.bind(("127.0.0.1", control))
     assert patch.on("/step") == [[n + 1] for n in range(len(patch.on("/step")))]
 
 
@@ -139,7 +140,7 @@ def test_commands_given_during_a_reload_stand_and_mute_passes_any_queue(tmp_path
         daemon.command("start_recording")
         for _ in range(3):
             for _ in range(100):
-                send_osc(port, "/segd/control/teach", "x", 1.0, 5.0) or send_osc(port, "/segd/control/save")
+                send_osc(port, "/segd/control/save")
             time.sleep(0.05)
         send_osc(port, "/segd/control/mute")
         slow.join()

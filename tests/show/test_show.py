@@ -163,14 +163,14 @@ def test_no_step_is_skipped_or_sent_twice_through_commands_reloads_and_kills(see
     def snapshot():
         return SavedShow(saved_at=0, show=show.state(now)).to_json(), dict(owed), set(muted)
 
-    show, due, fired = Show(), 0.0, 0
+    show, due, fired, changed_at = Show(), 0.0, 0, 0.0
     show.on_change, present, disk = changed, load("abc"), snapshot()
     for _ in range(300):
         now += chance.choice([0.01, 0.1, 1])
         if now >= due:
             disk, due = snapshot(), float("inf")
         sensor, roll = chance.choice("abc"), chance.random()
-        steps = lists[sensor]
+        steps, before = lists[sensor], (dict(owed), set(muted))
         if roll < 0.6:
             expected = owed[sensor] if sensor in present and sensor not in muted else ""
             assert sent(show, Hit(sensor, now, now, 1.0), now) == expected
@@ -191,9 +191,10 @@ def test_no_step_is_skipped_or_sent_twice_through_commands_reloads_and_kills(see
                 steps.insert(at, f"{sensor}{next(serial)}")
             present = load("".join(chance.sample("abc", chance.choice([0, 2, 3, 3, 3]))))
         else:
-            assert due > now or (owed, muted) == disk[1:]  # only the last 50 ms can be lost
+            assert now - changed_at <= 0.05 or (owed, muted) == disk[1:]
             show, owed, muted = Show(), dict(disk[1]), set(disk[2])
             show.on_change = changed
             show.resume(SavedShow.from_json(disk[0], None).show, now)
             load(present)
+        changed_at = now if (owed, muted) != before else changed_at
     assert fired > 20

@@ -154,7 +154,7 @@ def test_a_stall_that_loses_nothing_costs_no_boundary_and_is_reported(stated, ba
 def test_packets_that_come_after_newer_ones_or_twice_are_left_out():
     times = list(np.arange(1000) / 100)
     for index in range(100, 1000, 50):
-        times.insert(index + 8, times.pop(index))
+        times.insert(index + 22, times.pop(index))
     times[333:333] = [times[332]]
     events, link = hear((n / 100, brisk(t), t) for n, t in enumerate(times))
     assert events == []
