@@ -18,15 +18,19 @@ def squash(values: Array) -> Array:
     return np.asarray(values * np.arcsinh(length) / length)
 
 
-def weights_of(template: Array) -> Array:
-    """Stress a template's outlying frames, and scale so that keeping still, in any pose, costs 1 or more."""
+def weights_of(template: Array) -> tuple[Array, Array]:
+    """Stress a template's outlying frames, and scale so that keeping still, in any pose, costs 1 or more.
+
+    Return the weights, and what each frame adds to that 1.
+    """
     centre = template.mean(axis=0)
     outlying = np.linalg.norm(template - centre, axis=1)
     weights = np.sqrt(outlying + outlying.mean() + 1e-9)
     for _ in range(20):  # Weiszfeld's iteration for the cheapest pose
         pull = weights / (np.linalg.norm(template - centre, axis=1) + 1e-4)
         centre = pull @ template / pull.sum()
-    return np.asarray(weights / (weights @ np.linalg.norm(template - centre, axis=1) + 1e-9))
+    still = weights * np.linalg.norm(template - centre, axis=1)
+    return weights / (still.sum() + 1e-9), still / (still.sum() + 1e-9)
 
 
 class Warper:
@@ -39,7 +43,11 @@ class Warper:
         squashed = [squash(template) for template in templates]
         gap = np.zeros((_BARRIER, 3))
         self._points = np.concatenate([part for template in squashed for part in (gap, template)]).T.copy()
-        self._weights = np.concatenate([part for t in squashed for part in (gap[:, 0], weights_of(t))])
+        weights, shares = zip(*map(weights_of, squashed), strict=True)
+        self._weights = np.concatenate([part for each in weights for part in (gap[:, 0], each)])
+        # For each cell: its template, and what keeping still would have cost up to there.
+        self.templates = np.repeat(np.arange(len(templates)), [len(each) + _BARRIER for each in templates])
+        self.done = np.concatenate([part for each in shares for part in (gap[:, 0], each.cumsum())])
         self._ends = np.cumsum([len(template) + _BARRIER for template in templates]) - 1
         self._entries = self._ends - [len(template) for template in templates]
         self.restart()
@@ -50,6 +58,11 @@ class Warper:
         self._costs = [np.full(size, _FAR), np.full(size, _FAR)]  # at the last frame, and the one before
         self._starts = [np.zeros(size, np.int64), np.zeros(size, np.int64)]
         self._distances = np.zeros(size)
+
+    @property
+    def paths(self) -> tuple[Array, NDArray[np.int64]]:
+        """For each cell, the cost of the best way to it so far, and where that began."""
+        return self._costs[0], self._starts[0]
 
     def push(self, frame: Array) -> tuple[Array, NDArray[np.int64]]:
         """For each template, the cost of the best match that ends with this frame, and where it began."""

@@ -12,6 +12,8 @@ LEAST_THRESHOLD, MOST_THRESHOLD = 0.5, 0.8
 LEAST_MOVEMENT = 0.05  # g
 # Frames kept around the movement, so that a flick is told from one beat of a shake. The tail costs delay.
 _LEAD, _TAIL = 7, 2
+_LONGER = 1.2  # times the length of a gesture that it may contain
+_NEARLY = 1.3  # times a threshold
 _TRIMMED = 0.02  # of the movement, at either end
 
 
@@ -62,17 +64,31 @@ def thresholds(library: Library) -> dict[str, float]:
     return found
 
 
+def containments(library: Library) -> set[tuple[str, str]]:
+    """Each (long, short) in which the short gesture could be found inside the long one."""
+    sizes = {name: np.mean([len(each) for each in examples]) for name, examples in library.gestures.items()}
+    pairs = [(a, b) for a in sizes for b in sizes if sizes[a] >= _LONGER * sizes[b]]
+    if not pairs:
+        return set()
+    names, examples = (list(column) for column in zip(*library.examples(), strict=True))
+    limits, costs, owners = thresholds(library), match_costs(examples, examples), np.array(names)
+    return {(a, b) for a, b in pairs if costs[np.ix_(owners == a, owners == b)].min() < _NEARLY * limits[b]}
+
+
 def confusions(library: Library, about: str | None = None) -> list[str]:
     """Warn of each pair of gestures in which most examples of one would pass for the other."""
     if len(library.gestures) < 2:
         return []
     names, examples = (list(column) for column in zip(*library.examples(), strict=True))
     limits, costs, owners = thresholds(library), match_costs(examples, examples), np.array(names)
+    nested = containments(library)  # the spotter tells those apart
     pairs = {
         tuple(sorted((a, b)))
         for a in limits
         for b in limits
-        if a != b and np.median(costs[np.ix_(owners == a, owners == b)].min(axis=1)) < 0.85 * limits[b]
+        if a != b
+        and (a, b) not in nested
+        and np.median(costs[np.ix_(owners == a, owners == b)].min(axis=1)) < 0.85 * limits[b]
     }
     return [
         f"{a!r} and {b!r} are too alike, and may be taken for each other; change one, or remove it"

@@ -9,7 +9,7 @@ from segd.recognize.library import FILE, RATE, Library
 from segd.recognize.teaching import confusions, trim
 from segd.samples import Block
 from segd.simulation import performance
-from tests.support.gestures import perform
+from tests.support.gestures import FIGURES, draw, perform
 from tests.support.signals import events
 
 
@@ -79,3 +79,32 @@ def test_a_damaged_or_newer_library_is_refused_by_name(tmp_path, spoil, message)
     (tmp_path / FILE).write_text(spoil(library_of(flick=["flick"]).to_json()))
     with pytest.raises(SegdError, match=f"{FILE} .*{message}"):
         Library.open(tmp_path)
+
+
+@pytest.fixture
+def spot_figures(tmp_path):
+    block, labels = draw(list(FIGURES) * 3)
+    frames, library = frames_of(block, RATE), Library()
+    for start, end, name in labels:
+        library = library.with_example(name, trim(frames.between(start, end), name))
+    library.store(tmp_path)
+    assert confusions(library) == []
+    return lambda block: events(block.times, block.values, "gesture", {"gestures": {"library": tmp_path}})
+
+
+def test_a_stroke_inside_a_longer_figure_does_not_fire_and_alone_is_not_kept_waiting(spot_figures):
+    block, labels = draw(list(FIGURES) * 5, seed=1)
+    found = spot_figures(block)
+    heard = [[e for e in found if start < (e.time + e.end) / 2 < end] for start, end, _ in labels]
+    right = [
+        (e[0], label) for e, label in zip(heard, labels, strict=True) if [x.name for x in e] == [label.name]
+    ]
+    assert len(right) >= 18 and len(found) <= 21
+    assert np.median([event.detected_at - label.end for event, label in right]) < 0.5
+
+
+def test_turning_a_resting_hand_is_no_stroke(spot_figures):
+    times = np.arange(3000) / 100
+    angle = np.sin(times**2 / 2) * (1 + np.sin(times)) * 0.6 * (times % 3 < 1.5)
+    angle = np.convolve(angle, np.hanning(15) / 7, "same")
+    assert spot_figures(Block(times, np.column_stack([np.sin(angle), 0 * angle, np.cos(angle)]))) == []
