@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from segd.simulation import dance
+from segd.simulation import dance, dance_the_piece
 from segd.sources import Driver, DriverSettings, Sink
 
 from .playback import play
@@ -11,6 +11,7 @@ from .playback import play
 class SimulatedSettings(DriverSettings):
     seed: int = Field(0, ge=0)
     speed: float = Field(1.0, ge=1, le=10_000)
+    piece: bool = False
 
 
 class SimulatedDriver(Driver[SimulatedSettings]):
@@ -23,4 +24,5 @@ class SimulatedDriver(Driver[SimulatedSettings]):
         self.rate = None  # the samples carry their own times, at any speed
 
     async def run(self, sink: Sink) -> None:
-        await play(dance(self.settings.seed, self.settings.rate or 100.0), sink, self.settings.speed)
+        blocks = dance_the_piece if self.settings.piece else dance
+        await play(blocks(self.settings.seed, self.settings.rate or 100.0), sink, self.settings.speed)

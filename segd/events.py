@@ -6,6 +6,7 @@ from typing import Any, ClassVar, Literal
 
 Argument = int | float | str
 State = Literal["connecting", "streaming", "lost"]
+PieceState = Literal["waiting", "following", "lost", "finished"]
 
 
 @dataclass(frozen=True)
@@ -101,6 +102,40 @@ class Activity(Event):
 
 
 @dataclass(frozen=True)
+class Mark(Event):
+    type = "mark"
+    _osc = ("name", "piece", "confidence")
+
+    name: str
+    piece: str
+    confidence: float
+    number: int
+
+
+@dataclass(frozen=True)
+class Approach(Event):
+    """A mark is expected in `ahead` seconds."""
+
+    type = "approach"
+    _osc = ("name", "piece", "ahead")
+
+    name: str
+    piece: str
+    confidence: float
+    ahead: float
+
+
+@dataclass(frozen=True)
+class PieceStatus(Event):
+    type = "piece"
+    _osc = ("state", "name")
+
+    name: str
+    state: PieceState
+    passed: int
+
+
+@dataclass(frozen=True)
 class Status(Event):
     type = "status"
     _osc = ("state",)
@@ -154,6 +189,28 @@ class Stats(Reading):
     count: int
 
 
-_HAPPENINGS = (Boundary, Hit, Button, Motif, SettledMotif, Gesture, Activity, Status)
-_READINGS = (Accel, Energy, Novelty, Stats)
+@dataclass(frozen=True)
+class Progress(Reading):
+    type = "progress"
+    _osc = ("position", "speed")
+
+    position: float
+    speed: float
+    piece: str
+
+
+_HAPPENINGS = (
+    Boundary,
+    Hit,
+    Button,
+    Motif,
+    SettledMotif,
+    Gesture,
+    Activity,
+    Mark,
+    Approach,
+    PieceStatus,
+    Status,
+)
+_READINGS = (Accel, Energy, Novelty, Stats, Progress)
 EVENT_TYPES: dict[str, type[Event]] = {kind.type: kind for kind in (*_HAPPENINGS, *_READINGS)}

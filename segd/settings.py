@@ -59,6 +59,11 @@ def _plain_name(name: str) -> str:
     return name
 
 
+def as_name(text: str) -> str:
+    """The nearest thing that will do as a name."""
+    return re.sub(r"[^A-Za-z0-9_-]|^-", "_", text)[:64] or "_"
+
+
 def _prefix(prefix: str) -> str:
     return "/".join(map(_plain_name, prefix.strip("/").split("/")))
 

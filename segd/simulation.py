@@ -60,3 +60,34 @@ def performance(seconds: float, seed: int = 0, rate: float = 100.0) -> tuple[Blo
     return Block(
         np.concatenate([b.times for b in blocks]), np.concatenate([b.values for b in blocks])
     ), labels
+
+
+PIECE_MARKS = {"rise": 5.0, "turn": 9.0, "leap": 13.5, "fall": 18.0, "bow": 22.0}  # at the rehearsed pace
+_PIECE_LENGTH = 24.0
+_ACCENTS = 60
+
+
+def piece_take(seed: int = 0, rate: float = 100.0) -> tuple[Block, list[Label]]:
+    """One performance of the dancer's piece, and its marks. No figure repeats, and no two takes are alike."""
+    choreographer, dancer = np.random.default_rng(2024), np.random.default_rng(seed)
+    times = np.arange(round(2 * _PIECE_LENGTH * rate)) / rate
+    pace = dancer.uniform(0.85, 1.15) * (1 + 0.15 * _wave(0.08, times, dancer.uniform(0, 2 * math.pi)))
+    along = np.cumsum(pace) / rate
+    along = along[along < _PIECE_LENGTH]
+    moments = np.sort(choreographer.uniform(0.6, _PIECE_LENGTH - 1, _ACCENTS))
+    since = (along[:, None] - moments) / choreographer.uniform(0.08, 0.3, _ACCENTS)
+    accents = dancer.normal(choreographer.normal(0, 0.9, (_ACCENTS, 3)), 0.2)
+    lean = 0.7 * np.column_stack([_wave(0.11, along), _wave(0.07, along), 0 * along]) + (0, 0, 1)
+    values = (since * np.exp(-(since**2))) @ accents + lean / np.linalg.norm(lean, axis=1, keepdims=True)
+    due = np.interp(list(PIECE_MARKS.values()), along, times[: len(along)]).round(2).tolist()
+    block = Block(times[: len(along)], dancer.normal(values, _NOISE))
+    return block, [Label(time, time, name) for time, name in zip(due, PIECE_MARKS, strict=True)]
+
+
+def dance_the_piece(seed: int = 0, rate: float = 100.0) -> Iterator[Block]:
+    """One of the repeating moves, then the piece, and so on for ever."""
+    start = 0.0
+    for run, move in enumerate(dance(seed, rate)):
+        for values in (move.values, piece_take(1000 * (seed + 1) + run, rate)[0].values):
+            yield Block(start + np.arange(len(values)) / rate, values)
+            start += len(values) / rate

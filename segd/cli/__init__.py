@@ -17,6 +17,7 @@ from segd.cli import (
     init,
     inspect,
     record,
+    rehearse,
     run,
     scan,
     segment,
@@ -54,7 +55,7 @@ _add(
     evaluate.evaluate,
     evaluate.tune,
 )
-_add("Naming the movement", gestures.teach, train.train, cluster.cluster)
+_add("Naming the movement", gestures.teach, rehearse.rehearse, train.train, cluster.cluster)
 app.add_typer(gestures.app, name="gestures", rich_help_panel="Naming the movement")
 app.add_typer(service.app, name="service", rich_help_panel="Running a show")
 

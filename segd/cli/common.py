@@ -77,7 +77,7 @@ def labelled(files: Sequence[Path], labels: Path | None = None) -> "list[tuple[P
     """Each recording with its labels. A shell's *.csv brings label files too; those are passed over."""
     from segd.recordings.labels import labels_beside, read_labels
 
-    recordings = [path for path in expand(files) if not path.name.endswith(".labels.csv")]
+    recordings = [path for path in expand(files) if not path.name.endswith((".labels.csv", ".marks.csv"))]
     if not recordings or (labels and len(recordings) > 1):
         raise SegdError("name one recording with --labels, or several that each have a NAME.labels.csv")
     found = []

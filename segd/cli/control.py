@@ -37,6 +37,19 @@ def status(
         ("Output", "Sent", "Dropped", "State"),
         ((out["name"], out["sent"], out["dropped"], out["problem"] or "fine") for out in report["outputs"]),
     )
+    if pieces := report["pieces"]:
+        print()
+        rows = [
+            (
+                p["name"],
+                p["sensor"],
+                p["state"],
+                f"{p['position']:.0f} s of {p['length']:.0f}",
+                p["next_mark"] or "-",
+            )
+            for p in pieces
+        ]
+        print_table(("Piece", "Sensor", "State", "At", "Next mark"), rows)
     if steps := report["next_steps"]:
         print()
         print_table(("Cue", "Next step"), steps.items())

@@ -22,6 +22,7 @@ def doctor(
 ) -> None:
     """Check the configuration, sensors and outputs before a show."""
     from segd.config.preflight import load_in_full
+    from segd.control.cue_commands import check_commands
     from segd.control.instance import is_running
     from segd.doctor.examination import examine, examine_running
     from segd.doctor.findings import Finding
@@ -30,6 +31,7 @@ def doctor(
     logging.basicConfig(handlers=[logging.NullHandler()])  # the findings say it all
     path = find_config(config)
     settings, running = load_in_full(path), is_running(path)
+    check_commands(settings)
     counts: Counter[str] = Counter()
 
     def show(finding: Finding) -> None:

@@ -19,6 +19,7 @@ from segd.cli.common import (
     progress_bar,
 )
 from segd.cli.reading import blocks_with_progress, reads_recordings
+from segd.cli.rehearse import evaluate_piece
 
 if TYPE_CHECKING:
     from segd.evaluate.scores import Tally
@@ -40,20 +41,29 @@ def evaluate(
     files: Files,
     reading: "ReadOptions",
     labels: LabelsOption = None,
-    tolerance: Tolerance = 0.75,
+    tolerance: Annotated[
+        float | None,
+        typer.Option(min=0, metavar="SECONDS", help="How near: 0.75 for a boundary, 0.5 for a mark."),
+    ] = None,
+    piece: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Score this piece's marks instead.")
+    ] = None,
     beta: Beta = False,
     method: MethodOption = None,
     settings: SetOption = None,
     config: ConfigOption = None,
     style: ReportOption = ReportFormat.table,
 ) -> None:
-    """Score a detector's boundaries against your labels."""
+    """Score a detector's boundaries against your labels, or a piece against a marked take."""
     from segd.evaluate.scores import Tally, p_value, truth_from
     from segd.evaluate.tuning import judged, try_settings
     from segd.recordings.reader import open_recording
 
+    if piece:
+        evaluate_piece(piece, files, labels, reading, 0.5 if tolerance is None else tolerance, style)
+        return
     detector = offline_config(config, method, settings).first_detector
-    tolerance = _beta(detector) if beta else tolerance
+    tolerance = _beta(detector) if beta else 0.75 if tolerance is None else tolerance
     rows, total = [], Tally()
     for path, marks in labelled(files, labels):
         truth = truth_from(marks, tolerance)

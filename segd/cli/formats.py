@@ -13,6 +13,7 @@ _CSV_COLUMNS = (
     *("type", "sensor", "time", "detected_at", "detector", "strength", "duration", "motif", "new"),
     *("corrected", "name", "confidence", "end", "button", "pressed", "x", "y", "z", "value", "threshold"),
     *("mean", "deviation", "count"),
+    *("piece", "number", "ahead", "state", "passed", "position", "speed"),
 )
 
 
@@ -44,6 +45,12 @@ def _details(event: Event) -> str:
             )
         case kinds.Gesture() | kinds.Activity():
             return f"{event.name}, confidence {event.confidence:.2f}"
+        case kinds.Mark():
+            return f"{event.name}, in {event.piece}"
+        case kinds.Approach():
+            return f"{event.name} is {event.ahead:g} s away, in {event.piece}"
+        case kinds.PieceStatus():
+            return f"{event.name}: {event.state}"
         case kinds.Hit():
             return f"strength {event.strength:.2f}"
         case kinds.Button():
@@ -75,6 +82,6 @@ def write_events(events: Iterable[Event], style: EventFormat) -> int:
 
 def _print_label(event: Event) -> None:
     # A motif lies on its boundary, where a second label would only be in the way.
-    if not isinstance(event, kinds.Reading | kinds.Motif):
+    if not isinstance(event, kinds.Reading | kinds.Motif | kinds.PieceStatus | kinds.Approach):
         end, name = getattr(event, "end", event.time), getattr(event, "name", event.type)
         print(f"{event.time:.6f}\t{end:.6f}\t{printable(name)}")

@@ -21,9 +21,14 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 _WELCOME = "A simulated dancer changes movement every 5 to 8 seconds. Nothing taught or recorded is kept."
+_WELCOME_TO_THE_PIECE = (
+    "A simulated dancer has rehearsed a piece three times, and now performs it between other moves, "
+    "never twice alike. Nothing is kept."
+)
 _DEMO = """\
 [sensors.dancer]
 driver = "simulated"
+piece = {piece}
 
 [[osc]]
 port = {osc}
@@ -57,13 +62,26 @@ def demo(
     osc_port: Annotated[int, typer.Option(min=1, max=65535, help="Where to send OSC.")] = 9000,
     mqtt_port: Annotated[int | None, typer.Option(min=1, max=65535, help="1883, or a free one.")] = None,
     console_port: Annotated[int | None, typer.Option(min=1, max=65535, help="8642, or a free one.")] = None,
+    piece: Annotated[
+        bool, typer.Option("--piece", help="Have the dancer perform a rehearsed piece.")
+    ] = False,
 ) -> None:
     """Run the daemon on a simulated dancer, with the console and an MQTT broker."""
     with tempfile.TemporaryDirectory(prefix="segd-demo-") as folder:
         path = Path(folder, "config.toml")
         mqtt, console = mqtt_port or _usual_or_free(1883), console_port or _usual_or_free(8642)
-        path.write_text(_DEMO.format(osc=osc_port, mqtt=mqtt, console=console))
-        _serve(path, None, show=True, welcome=_WELCOME)
+        text = _DEMO.format(osc=osc_port, mqtt=mqtt, console=console, piece=str(piece).lower())
+        path.write_text(text + (_rehearse_the_demo(Path(folder)) if piece else ""))
+        _serve(path, None, show=True, welcome=_WELCOME_TO_THE_PIECE if piece else _WELCOME)
+
+
+def _rehearse_the_demo(folder: Path) -> str:
+    from segd.follow.rehearsal import rehearse
+    from segd.offline.takes import take_of
+    from segd.simulation import piece_take
+
+    rehearse([take_of(f"take {seed}", *piece_take(seed)) for seed in (1, 2, 3)]).save(folder / "solo.json")
+    return '[pieces.solo]\nfile = "solo.json"\n[streams]\nprogress = 10\n[motifs]\nenabled = false\n'
 
 
 def _usual_or_free(port: int) -> int:

@@ -42,6 +42,7 @@ def segment(
     model: Annotated[Path | None, typer.Option(metavar="FILE", help="Name this model's activities.")] = None,
     partner: Annotated[Path | None, typer.Option(metavar="FILE", help="The model's second sensor.")] = None,
     partner_offset: Annotated[float, typer.Option(metavar="SECONDS", help="How much later it began.")] = 0.0,
+    piece: Annotated[Path | None, typer.Option(metavar="FILE", help="Follow this rehearsed piece.")] = None,
     keep_motifs: Annotated[Path | None, typer.Option(metavar="FILE", help="Save the motifs found.")] = None,
 ) -> None:
     """Print the events that a recording would have given live."""
@@ -52,6 +53,9 @@ def segment(
     from segd.recordings.reader import open_recording
 
     loaded = _with_recognizers(offline_config(config, method, settings), library, model, partner)
+    if piece and not piece.is_file():
+        raise SegdError(f"there is no piece {piece}; make one with `segd rehearse`")
+    loaded = loaded.with_piece(piece) if piece else loaded
     pipeline = loaded.pipeline(loaded.pick_sensor(sensor))
     blocks = blocks_with_progress(open_recording(file, reading))
     for tracker in pipeline.recognizers:

@@ -14,6 +14,8 @@ from pydantic import Field, SecretStr, ValidationInfo, field_validator, model_va
 from segd.detect import detector_settings
 from segd.detect.base import DetectorSettings
 from segd.errors import SegdError
+from segd.follow.follower import Wishes
+from segd.follow.settings import FollowerSettings, PieceSettings
 from segd.motion.hits import HitSettings
 from segd.motion.streams import StreamSettings
 from segd.outputs.mqtt import MqttOutputSettings
@@ -23,13 +25,14 @@ from segd.recognize.activities import ActivitySettings
 from segd.recognize.base import Recognizer, RecognizerSettings
 from segd.recognize.gestures import GestureSettings
 from segd.recognize.motifs import MotifSettings
-from segd.settings import ConfigPath, ForSensors, Host, Name, Port, Settings, nearest, validate
+from segd.settings import ConfigPath, ForSensors, Host, Name, Port, Settings, as_name, nearest, validate
 from segd.show.cues import Cue
 from segd.sources import Driver, DriverSettings, driver_names, find_driver
 from segd.storage.files import read_text
 
 VERSION = 1
 MAX_SENSORS = 256
+MAX_PIECES = 64
 
 Section = TypeVar("Section", bound=ForSensors)
 
@@ -91,6 +94,7 @@ class Config(Settings):
     motifs: MotifSettings = MotifSettings()
     gestures: GestureSettings | None = None
     activities: ActivitySettings | None = None
+    pieces: dict[Name, PieceSettings] = Field({}, max_length=MAX_PIECES)
     record: RecordSettings = Field(default={}, validate_default=True)
     osc: tuple[OscOutputSettings, ...] = ()
     mqtt: MqttOutputSettings | None = None
@@ -121,6 +125,7 @@ class Config(Settings):
     @model_validator(mode="after")
     def _refers_to_what_exists(self) -> Self:
         sections = {f"detectors.{name}": settings for name, settings in self.detectors.items()} | dict(self)
+        sections |= {f"pieces.{name}": settings for name, settings in self.pieces.items()}
         for where, section in sections.items() if self.sensors else ():
             for sensor in (section.sensors or ()) if isinstance(section, ForSensors) else ():
                 _must_exist(where, "sensor", sensor, self.sensors)
@@ -139,6 +144,7 @@ class Config(Settings):
     def _check_cue(self, cue: Cue, where: str) -> None:
         _must_exist(where, "sensor", cue.sensor, self.sensors)
         _must_exist(where, "detector", cue.detector, self.detectors)
+        _must_exist(where, "piece", cue.piece, self.pieces)
         for step in cue.sequence:
             if (step.osc and not self.osc) or (step.mqtt and not self.mqtt):
                 section = "[[osc]]" if step.osc and not self.osc else "[mqtt]"
@@ -146,13 +152,15 @@ class Config(Settings):
             for message in step.osc:
                 _must_exist(where, "target", message.target, [t.name for t in self.osc if t.name])
         needs = {
+            "mark": ("a [pieces.NAME] table", self.pieces),
+            "piece": ("a [pieces.NAME] table", self.pieces),
             "hit": ("[hits]", self.hits),
             "activity": ("[activities]", self.activities),
             "motif": ("enabled = true under [motifs]", self.motifs.enabled),
             "settled_motif": ("settled = true under [motifs]", self.motifs.enabled and self.motifs.settled),
         } | {
             kind: (f"{kind} under [streams]", getattr(self.streams, kind, None))
-            for kind in ("accel", "energy", "novelty", "stats")
+            for kind in ("accel", "energy", "novelty", "stats", "progress")
         }
         if cue.on in needs and not needs[cue.on][1]:
             raise ValueError(f"{where}: {cue.on} events are off; add {needs[cue.on][0]}")
@@ -174,7 +182,16 @@ class Config(Settings):
     def recognizers(self, sensor: str) -> dict[str, RecognizerSettings]:
         """The settings of each recogniser that runs on a sensor, by its section."""
         sections = {name: section for name, section in self if isinstance(section, RecognizerSettings)}
+        sections |= {f"pieces.{name}": self._follower(name, sensor) for name in self.pieces}
         return {name: section for name, section in sections.items() if section.applies_to(sensor)}
+
+    def _follower(self, name: str, sensor: str) -> FollowerSettings:
+        piece, streams = self.pieces[name], _for(sensor, self.streams)
+        leads = {cue.ahead for cue in self.cues if cue.ahead and cue.piece in (None, name)}
+        wishes = Wishes(
+            piece.catch_up, tuple(sorted(leads, reverse=True)), streams.progress if streams else None
+        )
+        return FollowerSettings(sensors=piece.sensors, name=name, file=piece.file, wishes=wishes)
 
     def stages(self, sensor: str, recognizers: Sequence[Recognizer] = ()) -> Stages:
         detectors = {
@@ -194,6 +211,13 @@ class Config(Settings):
             raise SegdError(f"unknown section {name!r}; {nearest(name, [*_SHAPING, *self.detectors])}")
         kept = old.model_dump() if (old := getattr(self, name)) else {}
         return self.model_copy(update={name: validate(_SHAPING[name], {**kept, **changes}, name)})
+
+    def with_piece(self, file: Path) -> Self:
+        """Follow this piece alone, on every sensor, as the configuration would if it names the file."""
+        same = [name for name, piece in self.pieces.items() if piece.file.resolve() == file.resolve()]
+        catch_up = any(self.pieces[name].catch_up for name in same)
+        name = same[0] if same else as_name(file.stem)
+        return self.model_copy(update={"pieces": {name: PieceSettings(file=file, catch_up=catch_up)}})
 
     def with_detector(self, name: str | None, changes: Mapping[str, Any]) -> Self:
         """Change some settings of a detector; by default, of the first."""

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from segd.config import Config
+from segd.follow.piece import Piece
 from segd.recognize.library import Library
 from segd.recognize.model import Model
 from segd.recognize.repertoire import KeptMotif, KeptMotifs
@@ -14,6 +15,7 @@ _CURES = {
     "gesture": "teach it with `segd teach`",
     "motif": "name it with `segd control name_motif`",
     "activity": "train a model that has it",
+    "mark": "rehearse a piece that has it",
 }
 
 
@@ -21,6 +23,10 @@ def warnings_about(config: Config) -> Iterator[tuple[str, str]]:
     """Each is a place in the configuration, and the cause and cure."""
     yield from _formulas(config)
     yield from _unknown_names(config)
+    for name, piece in config.pieces.items():
+        if not piece.file.exists():
+            cure = f"make it with `segd rehearse`, or with `segd control record_piece {name}`"
+            yield f"pieces.{name}", f"nothing is followed, as there is no {piece.file}; {cure}"
 
 
 def _formulas(config: Config) -> Iterator[tuple[str, str]]:
@@ -40,15 +46,15 @@ def _unknown_names(config: Config) -> Iterator[tuple[str, str]]:
             f"the kept motifs belong to {', '.join(map(repr, kept))}, which is no sensor here; "
             f"keep them again for {next(iter(config.sensors))!r}",
         )
-    known: dict[tuple[str, str | None], set[str]] = {}
+    known: dict[tuple[str, str | None, str | None], set[str]] = {}
     for number, cue in enumerate(config.cues, 1):
         kind = cue.on.removeprefix("settled_")
         name = getattr(cue, kind) if kind in _CURES else None
         if not isinstance(name, str):
             continue
-        if (cue.on, cue.sensor) not in known:
-            known[cue.on, cue.sensor] = _names_for(cue, config, kept)
-        if name not in (names := known[cue.on, cue.sensor]):
+        if (cue.on, cue.sensor, cue.piece) not in known:
+            known[cue.on, cue.sensor, cue.piece] = _names_for(cue, config, kept)
+        if name not in (names := known[cue.on, cue.sensor, cue.piece]):
             cure = nearest(name, names) if names else _CURES[kind]
             yield f"cues[{number}]", f"it cannot fire, as there is no {kind} {name!r}; {cure}"
 
@@ -57,6 +63,9 @@ def _names_for(cue: Cue, config: Config, kept: Mapping[str, list[KeptMotif]]) ->
     if cue.on == "gesture":
         folders = (config.gesture_settings.library, *config.gesture_settings.libraries.values())
         return {name for folder in folders for name in Library.open(folder).gestures}
+    if cue.on == "mark":
+        files = [piece.file for name, piece in config.pieces.items() if cue.piece in (None, name)]
+        return {mark.name for file in files if file.exists() for mark in Piece.load(file).takes[0].marks}
     if cue.motif is not None:
         sensors = [cue.sensor] if cue.sensor else config.sensors
         return {motif.name for sensor in sensors for motif in kept.get(sensor, []) if motif.name}

@@ -7,7 +7,8 @@ from abc import abstractmethod
 from collections.abc import Sequence
 from typing import Any, ClassVar
 
-from segd.control.stage import LiveSensor, Stage
+from segd.control.live_sensor import LiveSensor
+from segd.control.stage import Stage
 from segd.errors import SegdError
 from segd.settings import Settings, nearest
 

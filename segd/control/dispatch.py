@@ -3,9 +3,11 @@
 import asyncio
 import json
 import logging
+import time
+from collections import deque
 from typing import Any, cast
 
-from segd.control import cueing, naming, recording, running
+from segd.control import cueing, naming, pieces, recording, running
 from segd.control.command import Command, InstantCommand, Reply
 from segd.control.stage import Stage
 from segd.errors import EVERY_TIME, SegdError, explain
@@ -18,6 +20,7 @@ log = logging.getLogger(__name__)
 
 MAX_RUNNING = 64
 MAX_PAYLOAD = 4096
+MAX_FROM_CUES = 50  # commands a second
 
 COMMANDS: dict[str, type[Command]] = {
     command.verb: command
@@ -37,6 +40,13 @@ COMMANDS: dict[str, type[Command]] = {
         naming.ResetMotifs,
         naming.KeepMotifs,
         naming.NameMotif,
+        pieces.StartPiece,
+        pieces.StopPiece,
+        pieces.ResetPiece,
+        pieces.GoToMark,
+        pieces.RecordPiece,
+        pieces.DropMark,
+        pieces.SavePiece,
         recording.StartRecording,
         recording.StopRecording,
         running.Reload,
@@ -60,11 +70,16 @@ def is_instant(verb: str | None) -> bool:
     return verb in COMMANDS and issubclass(COMMANDS[verb], InstantCommand)
 
 
+def _names_only(verb: str) -> bool:
+    return verb == "mark" or set(COMMANDS[verb].model_fields) <= {"sensor", "piece"}
+
+
 class Control:
     def __init__(self, stage: Stage) -> None:
         self.refused = 0  # messages that were malformed, or too many
         self._stage = stage
         self._running: set[asyncio.Task[dict[str, Any]]] = set()
+        self._from_cues: deque[float] = deque(maxlen=MAX_FROM_CUES)
 
     async def execute(self, verb: str, arguments: Any) -> dict[str, Any]:
         """Run a command to its end, even if whoever asked goes away meanwhile."""
@@ -86,12 +101,24 @@ class Control:
 
     def from_osc(self, verb: str, arguments: tuple[ReceivedValue, ...]) -> None:
         # A button on a desk or a tablet sends 1 when it is pressed and 0 when it is let go.
-        takes_no_number = verb in COMMANDS and set(COMMANDS[verb].model_fields) <= {"sensor"}
-        if takes_no_number and arguments in ((0,), (1,)) and str(arguments[0]) not in self._stage.sensors:
+        names = {*self._stage.sensors, *self._stage.config.pieces}
+        takes_no_number = verb in COMMANDS and _names_only(verb)
+        if takes_no_number and arguments in ((0,), (1,)) and str(arguments[0]) not in names:
             if arguments[0]:
                 self.submit(verb, ())
         else:
             self.submit(verb, arguments)
+
+    def from_cue(self, words: tuple[str, ...]) -> None:
+        """Cues can set each other off in a ring. Leaving out one command breaks it."""
+        now, full = time.monotonic(), len(self._from_cues) == MAX_FROM_CUES
+        if full and now - self._from_cues[0] < 1 and words[0] != "mute":
+            self._failed(
+                words[0], SegdError("cues are giving commands in a ring; check their `control` keys")
+            )
+        else:
+            self._from_cues.append(now)
+            asyncio.get_running_loop().call_soon(self.submit, words[0], words[1:])
 
     def from_mqtt(self, verb: str, payload: bytes) -> None:
         try:

@@ -9,7 +9,8 @@ import numpy as np
 from pydantic import Field
 
 from segd.control.command import Command, Reply, chosen, with_warnings
-from segd.control.stage import Answer, LiveSensor, Stage
+from segd.control.live_sensor import LiveSensor
+from segd.control.stage import Answer, Stage
 from segd.errors import SegdError
 from segd.offline.frames import frames_of
 from segd.recognize.library import RATE, Library

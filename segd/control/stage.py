@@ -1,40 +1,28 @@
 """What commands and the console may ask of the running daemon."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
 from segd.config import Config
-from segd.events import Event, Status
-from segd.pipeline import Pipeline
+from segd.control.live_sensor import LiveSensor
+from segd.control.studio import Studio
+from segd.events import Event
+from segd.follow.follower import Follower
 from segd.recognize.library import Library
 from segd.recognize.motifs import MotifTracker
-from segd.recordings.writer import Recorder
-from segd.samples import Vector
 from segd.show.messages import Message
 from segd.show.show import Show
 
 Answer = TypeVar("Answer")
-Tap = Callable[[Sequence[float], Sequence[Vector]], None]
 Observer = Callable[[Event, bool], None]  # sees every event, and whether it was muted
-
-
-class LiveSensor(Protocol):
-    name: str
-    status: Status
-    pipeline: Pipeline
-    recorder: Recorder | None
-    taps: dict[object, Tap]  # others who want the stamped samples
-
-    def start_recording(self, folder: Path) -> Recorder: ...
-
-    async def stop_recording(self) -> None: ...
 
 
 class Stage(Protocol):
     path: Path
     config: Config
     show: Show
+    studio: Studio
     observers: list[Observer]
 
     @property
@@ -66,6 +54,14 @@ class Stage(Protocol):
         self, sensors: Iterable[str], question: Callable[[str, MotifTracker], Answer]
     ) -> dict[str, Answer]:
         """Put a question to each of these sensors' motif trackers, between two frames."""
+
+    def followers(self) -> list[Follower]: ...
+
+    async def direct(self, follower: Follower, action: Callable[[Follower], None]) -> None:
+        """Do something to a follower, between two frames."""
+
+    async def refresh(self) -> None:
+        """Take up libraries and pieces whose files have changed."""
 
     async def new_warnings(self) -> list[str]:
         """Look again for cues that cannot fire, after a name has changed."""

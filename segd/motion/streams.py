@@ -23,13 +23,16 @@ class StreamSettings(ForSensors):
     energy: Rate = None
     novelty: Rate = None
     stats: Rate = None
+    progress: Rate = None  # the followers send it
 
 
 class Streams:
     def __init__(self, sensor: str, settings: StreamSettings) -> None:
         self.sensor = sensor
         self.settings = settings
-        self._rates: dict[str, float] = settings.model_dump(exclude={"sensors"}, exclude_none=True)
+        self._rates: dict[str, float] = settings.model_dump(
+            exclude={"sensors", "progress"}, exclude_none=True
+        )
         self._ticks = dict.fromkeys(self._rates, -1)
         self.restart()
 

@@ -45,17 +45,27 @@ def labels_beside(recording: Path) -> Path:
     return recording.with_name(f"{recording.stem}.labels.csv")
 
 
+def marks_beside(recording: Path) -> Path:
+    return recording.with_name(f"{recording.stem}.marks.csv")
+
+
 def as_spreadsheet_text(name: str) -> str:
     """Keep a spreadsheet from running a name as a formula. `read_labels` undoes it."""
     return "'" + name if _FORMULA.match(name) else name
 
 
 def write_labels(path: Path, labels: Iterable[Label]) -> None:
+    rows = ((float(start), float(end), as_spreadsheet_text(name)) for start, end, name in labels)
+    _write_table(path, [("start", "end", "label"), *rows])
+
+
+def write_marks(path: Path, marks: Iterable[Label]) -> None:
+    _write_table(path, [("time", "label"), *((float(m.start), as_spreadsheet_text(m.name)) for m in marks)])
+
+
+def _write_table(path: Path, rows: Iterable[Iterable[object]]) -> None:
     text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(("start", "end", "label"))
-    for start, end, name in labels:
-        writer.writerow((float(start), float(end), as_spreadsheet_text(name)))
+    csv.writer(text, lineterminator="\n").writerows(rows)
     write_atomic(path, text.getvalue())
 
 

@@ -1,6 +1,7 @@
 """The daemon: starts what the configuration asks for, and changes it on a reload."""
 
 import asyncio
+import contextlib
 import logging
 import time
 from collections.abc import Callable, Iterable, Mapping
@@ -12,8 +13,10 @@ from segd.config import Config
 from segd.config.preflight import load_with_sensors
 from segd.control.dispatch import Control
 from segd.control.stage import Answer, Observer
+from segd.control.studio import Studio
 from segd.errors import SegdError, explain
-from segd.events import Event, Motif
+from segd.events import Event, Motif, Status
+from segd.follow.follower import Follower
 from segd.recognize.library import Library
 from segd.recognize.motifs import MotifTracker
 from segd.service.ensemble import Ensemble
@@ -22,11 +25,11 @@ from segd.service.notify import notify, notify_reloading
 from segd.service.parts import Parts, Wanted
 from segd.service.plan import Plan, differences, libraries, list_warnings, losses, make_plan, with_differences
 from segd.service.recognition import Recognition
-from segd.service.report import describe
+from segd.service.report import describe, describe_pieces
 from segd.service.saved_show import SavedShow
 from segd.service.sensor import Sensor
 from segd.settings import nearest
-from segd.show.messages import Message
+from segd.show.messages import ControlMessage, Message
 from segd.show.show import Show
 from segd.version import __version__
 
@@ -45,6 +48,7 @@ class Daemon:
         self.config = self._written = load_with_sensors(path)
         self.show = Show()
         self.control = Control(self)
+        self.studio = Studio()
         self.observers: list[Observer] = []
         self._choose_parts, self._keeper = partial(parts, self), keeper
         self._parts = Parts()
@@ -76,6 +80,8 @@ class Daemon:
 
     async def stop(self, *, clean: bool = True) -> None:
         await self.control.stop()
+        with contextlib.suppress(SegdError):
+            await self.studio.stop()
         await self._ensemble.stop()
         if self._keeper:
             await self._keeper.stop(clean=clean)
@@ -102,6 +108,8 @@ class Daemon:
 
     def send(self, messages: Iterable[Message]) -> None:
         for message in messages:
+            if isinstance(message, ControlMessage):
+                self.control.from_cue(message.words)
             for output in self._parts.outputs:
                 output.deliver(message)
 
@@ -122,6 +130,10 @@ class Daemon:
             "detectors": {name: settings.model_dump() for name, settings in self.config.detectors.items()},
             "outputs": [output.status() for output in self._parts.outputs],
             "unsaved": bool(differences(self.config.detectors, self._written.detectors)),
+            "pieces": describe_pieces(
+                {f: sensor for f, (sensor, _) in self._recognition.followers().items()}
+            ),
+            "recording_piece": self.studio.piece,
             "cues": self.show.sheet.labels,
             "next_steps": self.show.next_steps(),
         }
@@ -145,7 +157,7 @@ class Daemon:
         async with self._changing:
             if name not in (known := self.libraries):
                 raise SegdError(f"unknown library {name!r}; {nearest(name, known)}")
-            await self._load_gestures(known[name])
+            await self._load_recognizers(known[name])
             self.show.use_library(name)
 
     async def edit_library(self, change: Callable[[Library], Library]) -> Library:
@@ -153,13 +165,23 @@ class Daemon:
             folder = self.config.gesture_settings.library
             library = change(await asyncio.to_thread(Library.open, folder))
             await asyncio.to_thread(library.store, folder)
-            await self._load_gestures(folder)
+            await self._load_recognizers(folder)
         return library
 
     async def ask_motifs(
         self, sensors: Iterable[str], question: Callable[[str, MotifTracker], Answer]
     ) -> dict[str, Answer]:
         return await self._recognition.ask_motifs(sensors, question)
+
+    def followers(self) -> list[Follower]:
+        return list(self._recognition.followers())
+
+    async def direct(self, follower: Follower, action: Callable[[Follower], None]) -> None:
+        await self._recognition.direct(follower, action)
+
+    async def refresh(self) -> None:
+        async with self._changing:
+            await self._load_recognizers(self.config.gesture_settings.library)
 
     async def new_warnings(self) -> list[str]:
         async with self._changing:
@@ -180,7 +202,7 @@ class Daemon:
             plan.config = with_differences(plan.config, saved.unsaved)
         (await self._prepare(plan, patience=0))()
         if saved:
-            self._recognition.resume(saved.motifs)
+            self._recognition.resume(saved.motifs, saved.show.pieces)
             self._resumed = True
             log.warning(
                 "resumed %s; for a new show, use `segd run --fresh`", _summary(self.show, opening.age)
@@ -219,7 +241,7 @@ class Daemon:
             sensor.pipeline.configure(config.stages(name, self._recognition.on(name)))
         self._notice_change()
 
-    async def _load_gestures(self, folder: Path) -> None:
+    async def _load_recognizers(self, folder: Path) -> None:
         config = self.config.with_section("gestures", {"library": folder})
         self._recognition.install(await asyncio.to_thread(self._recognition.load, config), self.sensors)
         self._adjust(config)
@@ -232,8 +254,11 @@ class Daemon:
                 self.send(messages)
                 for observer in self.observers:
                     observer(event, muted)
+                self.studio.notice(event)
                 if self._keeper and isinstance(event, Motif):
                     self._recognition.remember_motifs(event.sensor)
+                elif isinstance(event, Status) and event.state == "lost":
+                    self._recognition.interrupt(event.sensor)
             except Exception as error:
                 log.error("a %s event was not sent (%s); please report this", event.type, explain(error))
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from segd.config import Config
 from segd.config.warnings import warnings_about
+from segd.control.cue_commands import check_commands
 from segd.detect.base import DetectorSettings
 from segd.errors import SegdError
 from segd.service.parts import Wanted
@@ -30,6 +31,7 @@ class Plan:
 
 
 def make_plan(written: Config, library: str, parts: Callable[[Config], Iterable[Wanted]]) -> Plan:
+    check_commands(written)
     library = library if library in libraries(written) else DEFAULT_LIBRARY
     config = written.with_section("gestures", {"library": libraries(written)[library]})
     return Plan(config, written, library, CueSheet(config.cues), list(parts(config)), list_warnings(written))

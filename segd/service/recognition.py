@@ -8,6 +8,8 @@ from pathlib import Path
 
 from segd.config import Config
 from segd.control.stage import Answer
+from segd.events import Event, PieceState
+from segd.follow.follower import Follower
 from segd.recognize.base import PartnerFeed, Recognizer, RecognizerSettings
 from segd.recognize.motifs import MotifTracker
 from segd.service.saved_show import SavedMotif, unpack
@@ -82,8 +84,27 @@ class Recognition:
                 self.remember_motifs(sensor)
         return answers
 
-    def resume(self, motifs: Mapping[str, list[SavedMotif]]) -> None:
+    def followers(self) -> dict[Follower, tuple[str, Worker]]:
+        """With the sensor and the worker of each."""
+        workers = self._workers.items()
+        return {w.recognizer: (sensor, w) for (sensor, _), w in workers if isinstance(w.recognizer, Follower)}
+
+    async def direct(self, follower: Follower, action: Callable[[Follower], None]) -> None:
+        for worker in (worker for worker in list(self._workers.values()) if worker.recognizer is follower):
+            worker.deliver(await worker.ask(partial(_directed, follower, action)), 0.0)
+
+    def interrupt(self, sensor: str) -> None:
+        """A piece is lost with its sensor, and says so now rather than when the sensor returns."""
+        for follower, (name, worker) in self.followers().items():
+            if name == sensor:
+                worker.tell(partial(_directed, follower, Follower.restart))
+
+    def resume(
+        self, motifs: Mapping[str, list[SavedMotif]], pieces: Mapping[str, tuple[PieceState, int]]
+    ) -> None:
         """Before the first sample."""
+        for follower, (sensor, _) in self.followers().items():
+            follower.resume(*pieces.get(f"{sensor}/{follower.name}", ("waiting", 0)))
         self.motifs = dict(motifs)
         for sensor, _ in self._workers:
             if found := self._tracker(sensor):
@@ -106,6 +127,11 @@ class Recognition:
     def _tracker(self, sensor: str) -> tuple[Worker, MotifTracker] | None:
         worker = self._workers.get((sensor, "motifs"))
         return (worker, worker.recognizer) if worker and isinstance(worker.recognizer, MotifTracker) else None
+
+
+def _directed(follower: Follower, action: Callable[[Follower], None]) -> list[Event]:
+    action(follower)
+    return follower.news()
 
 
 def _version(path: Path) -> object:

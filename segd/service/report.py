@@ -1,8 +1,10 @@
-"""A sensor's part of the status."""
+"""The sensors' and the pieces' parts of the status."""
 
 import time
+from collections.abc import Mapping
 from typing import Any
 
+from segd.follow.follower import Follower
 from segd.service.sensor import Sensor
 from segd.show.show import Show
 
@@ -35,3 +37,17 @@ def describe(sensor: Sensor, show: Show, problems: list[str]) -> dict[str, Any]:
         "last_event": last and last.to_dict(),
         "warnings": sensor.warnings() + problems,
     }
+
+
+def describe_pieces(sensors: Mapping[Follower, str]) -> list[dict[str, Any]]:
+    return [
+        {
+            "name": follower.name,
+            "sensor": sensor,
+            "state": follower.state,
+            "position": round(follower.script.seconds(follower.estimate.position), 1),
+            "length": round(follower.script.seconds(follower.script.length), 1),
+            "next_mark": next(iter(follower.script.names[follower.passed :]), None),
+        }
+        for follower, sensor in sensors.items()
+    ]

@@ -1,53 +1,32 @@
 """The file in which a running show is saved."""
 
-import base64
 from typing import Annotated, Any
 
-import numpy as np
-from pydantic import Field, field_validator
+from pydantic import Field
 
-from segd.recognize.repertoire import LONGEST_EXAMPLE, MAX_MOTIFS, Memory
+from segd.recognize.repertoire import MAX_MOTIFS, Memory
 from segd.settings import Name, Settings
 from segd.show.state import ShowState
+from segd.storage.packing import PackedFrames, pack_frames, unpack_frames
 from segd.storage.versioned import Stored
-
-_STEPS_PER_G = 250  # so that 16 bits reach past twice the largest sample
 
 
 class SavedMotif(Settings):
     """Frames are packed, since the file is written at every step of a list."""
 
     number: int = Field(ge=1, lt=2**24)
-    examples: list[str] = Field(min_length=1, max_length=2)
-
-    @field_validator("examples")
-    @classmethod
-    def _are_frames(cls, examples: list[str]) -> list[str]:
-        for size in (len(base64.b64decode(example)) for example in examples):
-            if size % 6 or not 2 <= size // 6 <= LONGEST_EXAMPLE:
-                raise ValueError("an example is cut short")
-        return examples
+    examples: list[PackedFrames] = Field(min_length=1, max_length=2)
 
     @classmethod
     def of(cls, memory: Memory) -> "list[SavedMotif]":
         return [
-            cls.model_construct(number=number, examples=[_pack(frames) for frames in examples])
+            cls.model_construct(number=number, examples=[pack_frames(frames) for frames in examples])
             for number, examples in memory.items()
         ]
 
 
 def unpack(motifs: list[SavedMotif]) -> Memory:
-    return {
-        motif.number: [
-            np.frombuffer(base64.b64decode(example), "<i2").reshape(-1, 3) / _STEPS_PER_G
-            for example in motif.examples
-        ]
-        for motif in motifs
-    }
-
-
-def _pack(frames: Any) -> str:
-    return base64.b64encode((frames * _STEPS_PER_G).round().astype("<i2").tobytes()).decode()
+    return {motif.number: list(map(unpack_frames, motif.examples)) for motif in motifs}
 
 
 class SavedShow(Stored):

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from segd.config import Source
-from segd.control.stage import Tap
+from segd.control.live_sensor import Tap
 from segd.errors import SegdError, explain
 from segd.events import Event, State, Status
 from segd.pipeline import Pipeline, Stages

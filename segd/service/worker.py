@@ -72,7 +72,7 @@ class Worker(Recognizer):
             self.recognizer, self.rate = recognizer, recognizer.rate
             self._flush()
 
-    def tell(self, action: Callable[[], None]) -> None:
+    def tell(self, action: Callable[[], list[Event] | None]) -> None:
         """Run something on the recogniser's thread, between two frames."""
         self._submit(action)
         self._flush()

@@ -3,18 +3,19 @@
 import dataclasses
 import json
 import re
+import shlex
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self, get_args
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
-from segd.events import EVENT_TYPES, Event, State
+from segd.events import EVENT_TYPES, Event, PieceState, State
 from segd.settings import Name, Settings, nearest
 from segd.show import templates
-from segd.show.messages import Message, MqttMessage, OscMessage
+from segd.show.messages import ControlMessage, Message, MqttMessage, OscMessage
 
-_ONE_OR_MORE = BeforeValidator(lambda given: [given] if isinstance(given, dict) else given)
+_ONE_OR_MORE = BeforeValidator(lambda given: [given] if isinstance(given, dict | str) else given)
 # Each filter, and the types of event that it makes sense for.
 _FILTERS = {
     "detector": ("boundary", "novelty", "stats"),
@@ -25,9 +26,13 @@ _FILTERS = {
     "corrected": ("motif",),
     "button": ("button",),
     "pressed": ("button",),
-    "state": ("status",),
-    "min_strength": ("boundary", "hit", "gesture", "activity"),
+    "state": ("status", "piece"),
+    "mark": ("mark",),
+    "ahead": ("mark",),
+    "piece": ("mark", "piece", "progress"),
+    "min_strength": ("boundary", "hit", "gesture", "activity", "mark"),
 }
+_STATES = {"status": get_args(State), "piece": get_args(PieceState)}
 
 
 class OscCue(Settings):
@@ -78,9 +83,26 @@ class MqttCue(Settings):
         return MqttMessage(templates.fill_path(self.topic, fields), payload, self.retain)
 
 
+def command_words(text: str) -> list[str]:
+    """A command as it would be typed after `segd control`."""
+    verb, *values = shlex.split(text) or [""]
+    return [verb.replace("-", "_"), *values]
+
+
+def _is_a_command(text: str) -> str:
+    try:
+        command_words(text)
+    except ValueError:
+        raise ValueError(
+            f"{text!r:.60} has an open quote; put a name with a space or ' in double quotes"
+        ) from None
+    return text
+
+
 class Step(Settings):
     osc: Annotated[tuple[OscCue, ...], _ONE_OR_MORE] = ()
     mqtt: Annotated[tuple[MqttCue, ...], _ONE_OR_MORE] = ()
+    control: Annotated[tuple[Annotated[str, AfterValidator(_is_a_command)], ...], _ONE_OR_MORE] = ()
 
     def texts(self) -> list[str]:
         """All that may hold fields."""
@@ -89,7 +111,11 @@ class Step(Settings):
 
     def messages(self, event: Event) -> list[Message]:
         fields = _fields(event)
-        return [*(osc.fill(fields) for osc in self.osc), *(mqtt.fill(fields) for mqtt in self.mqtt)]
+        return [
+            *(osc.fill(fields) for osc in self.osc),
+            *(mqtt.fill(fields) for mqtt in self.mqtt),
+            *(ControlMessage(tuple(command_words(text))) for text in self.control),
+        ]
 
 
 class Cue(Step):
@@ -106,7 +132,10 @@ class Cue(Step):
     corrected: bool | None = None
     button: str | None = None
     pressed: bool = True
-    state: State | None = None
+    state: Literal[State, PieceState] | None = None
+    piece: Name | None = None
+    mark: str | None = None
+    ahead: float = Field(0.0, ge=0, le=30)
     min_strength: float | None = Field(None, ge=0, le=1)
     cooldown: float = Field(0.0, ge=0)
     steps: tuple[Step, ...] = ()
@@ -115,6 +144,16 @@ class Cue(Step):
     @property
     def sequence(self) -> Sequence[Step]:
         return self.steps or (self,)
+
+    @property
+    def event(self) -> str:
+        """The type that it listens to."""
+        return "approach" if self.ahead else self.on
+
+    @field_validator("mark", mode="before")
+    @classmethod
+    def _unnamed_marks_are_numbered(cls, mark: object) -> object:
+        return str(mark) if type(mark) is int else mark
 
     @field_validator("motif")
     @classmethod
@@ -130,8 +169,14 @@ class Cue(Step):
         for key, types in _FILTERS.items():
             if key in self.model_fields_set and self.on not in types:
                 raise ValueError(f"{key} never matches on = {self.on!r}; it goes with {' or '.join(types)}")
-        if bool(self.steps) == bool(self.osc or self.mqtt):
-            raise ValueError("give the cue either osc and mqtt messages, or a list of steps")
+        if bool(self.steps) == bool(self.osc or self.mqtt or self.control):
+            raise ValueError("give the cue either osc, mqtt and control messages, or a list of steps")
+        if self.state and self.state not in _STATES[self.on]:
+            raise ValueError(
+                f"state: a {self.on} is never {self.state}; {nearest(self.state, _STATES[self.on])}"
+            )
+        if self.on == "approach":
+            raise ValueError('on: write on = "mark", and how many seconds before it as ahead')
         fields = self.example_fields()
         for step in self.sequence:
             _check_templates(step, fields)
@@ -141,7 +186,7 @@ class Cue(Step):
         return _fields(self.example("sensor", "main"))
 
     def matches(self, event: Event) -> bool:
-        if event.type != self.on:
+        if event.type != self.event:
             return False
         fields = vars(event)
         strength = fields.get("strength", fields.get("confidence", 1.0))
@@ -149,8 +194,15 @@ class Cue(Step):
 
     def example(self, sensor: str, detector: str) -> Event:
         """An event that would fire this cue."""
-        kind = EVENT_TYPES[self.on]
-        blanks: dict[Any, Any] = {float: 1.0, int: 1, bool: False, str: "test", State: "streaming"}
+        kind = EVENT_TYPES[self.event]
+        blanks: dict[Any, Any] = {
+            float: 1.0,
+            int: 1,
+            bool: False,
+            str: "test",
+            State: "streaming",
+            PieceState: "following",
+        }
         fields = {field.name: blanks[field.type] for field in dataclasses.fields(kind)}
         fields |= {"sensor": sensor} | ({"detector": detector} if "detector" in fields else {})
         return kind(**fields | self._wanted)
@@ -161,7 +213,13 @@ class Cue(Step):
         wanted = {
             "sensor": self.sensor,
             "detector": self.detector,
-            "name": self.gesture or self.activity or name,
+            "name": self.gesture
+            or self.activity
+            or self.mark
+            or name
+            or (self.piece if self.on == "piece" else None),
+            "piece": None if self.on == "piece" else self.piece,
+            "ahead": self.ahead or None,
             "motif": number,
             "new": self.new,
             "corrected": self.corrected,

@@ -17,5 +17,9 @@ class MqttMessage(NamedTuple):
     retain: bool = False
 
 
+class ControlMessage(NamedTuple):
+    words: tuple[str, ...]  # a control command and its arguments
+
+
 # An event is a message too: each output sends it under segd's own address.
-Message = Event | OscMessage | MqttMessage
+Message = Event | OscMessage | MqttMessage | ControlMessage

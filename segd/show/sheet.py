@@ -36,7 +36,7 @@ class CueSheet:
             return f"{digest}/{seen[digest]}"
 
         for index, cue in enumerate(cues):
-            self.by_event.setdefault(cue.on, []).append(index)
+            self.by_event.setdefault(cue.event, []).append(index)
             steps = _short("".join(self.steps[index]))
             trigger = _digest(cue, "name", "cooldown", "steps", "loop", *Step.model_fields)
             as_a_list = (numbered(steps), trigger) if cue.steps else ("", "")

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from segd.errors import SegdError
-from segd.events import Activity, Event, Motif, Reading, Status
+from segd.events import Activity, Event, Mark, Motif, PieceState, PieceStatus, Reading, Status
 from segd.show.messages import Message
 from segd.show.places import Places
 from segd.show.sheet import CueSheet
@@ -32,6 +32,7 @@ class Show:
         self.sheet = CueSheet()
         self.muted = False
         self.library = DEFAULT_LIBRARY
+        self.pieces: dict[str, tuple[PieceState, int]] = {}  # by "sensor/piece", with the marks passed
         self.last_events: dict[str, Event] = {}
         self.on_change: Callable[[], None] = lambda: None  # of what `state` returns
         self._places = Places(self.sheet)
@@ -53,13 +54,14 @@ class Show:
             muted_sensors=tuple(sorted(self._muted_sensors)),
             library=self.library,
             places=tuple(self._places.all()),
+            pieces=dict(self.pieces),
             standing=dict(self._standing),
         )
 
     def resume(self, state: ShowState, then: float) -> None:
         """Carry on from a state that was taken at `then`, by the present clock."""
         self.muted, self._muted_sensors = state.muted, set(state.muted_sensors)
-        self.library = state.library
+        self.library, self.pieces = state.library, dict(state.pieces)
         self._standing, self._resuming = dict(state.standing), set(state.standing)
         shift = then - state.now
         places = [p if p.fired_at is None else p._replace(fired_at=p.fired_at + shift) for p in state.places]
@@ -76,6 +78,7 @@ class Show:
             or happened < self._freed_at.get(sensor, -math.inf)
         )
         news = self._is_news(event)
+        self._note_place(event)
         messages = self._fire(event, now) if news and not muted else []
         if isinstance(event, Status) or (news and not muted):
             messages.append(event)
@@ -132,6 +135,8 @@ class Show:
 
     def _is_news(self, event: Event) -> bool:
         """A status is news when its state changes. After a crash, what stood before it is no news."""
+        if isinstance(event, PieceStatus):
+            return event.state != self.pieces.get(f"{event.sensor}/{event.name}", ("",))[0]
         if not isinstance(event, Status | Activity):
             return True
         key, value = f"{event.sensor}/{event.type}", event.state if isinstance(event, Status) else event.name
@@ -144,6 +149,14 @@ class Show:
         self._standing[key] = value
         self.on_change()
         return True
+
+    def _note_place(self, event: Event) -> None:
+        if isinstance(event, PieceStatus):
+            self.pieces[f"{event.sensor}/{event.name}"] = (event.state, event.passed)
+            self.on_change()
+        elif isinstance(event, Mark):
+            self.pieces[f"{event.sensor}/{event.piece}"] = ("following", event.number)
+            self.on_change()
 
     def _fire(self, event: Event, now: float) -> list[Message]:
         messages: list[Message] = []

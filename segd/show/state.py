@@ -1,7 +1,8 @@
 """What a show must remember to carry on after a crash."""
 
-from pydantic import Field
+from pydantic import Field, NonNegativeInt
 
+from segd.events import PieceState
 from segd.settings import Name, Settings
 from segd.show.places import Place
 
@@ -14,4 +15,7 @@ class ShowState(Settings):
     muted_sensors: tuple[Name, ...] = ()
     library: Name = DEFAULT_LIBRARY
     places: tuple[Place, ...] = ()
+    pieces: dict[str, tuple[PieceState, NonNegativeInt]] = Field(
+        {}
+    )  # by "sensor/piece": the marks passed too
     standing: dict[str, str] = Field({})  # by "sensor/type": what each lasting kind of event last said

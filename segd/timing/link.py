@@ -14,7 +14,7 @@ from collections import Counter, deque
 from collections.abc import Sequence
 from typing import Literal
 
-from segd.events import Event, Hit
+from segd.events import Button, Event, Hit, PieceStatus
 from segd.samples import MAX_GAP, Vector
 from segd.timing.arrivals import NOTHING, Arrivals, Stamped
 from segd.timing.counting import FASTEST
@@ -150,7 +150,8 @@ class Link:
             self.found["late_hits"] += 1
             self.news.append("a hit came too late to be sent; check the link")
             return False
-        return not self.late and (event.detected_at > self._stale_until or event.type == "button")
+        fresh = event.detected_at > self._stale_until or isinstance(event, Button)
+        return (fresh and not self.late) or isinstance(event, PieceStatus)
 
     @property
     def _frame(self) -> float:

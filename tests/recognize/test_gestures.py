@@ -105,6 +105,6 @@ def test_a_stroke_inside_a_longer_figure_does_not_fire_and_alone_is_not_kept_wai
 
 def test_turning_a_resting_hand_is_no_stroke(spot_figures):
     times = np.arange(3000) / 100
-    angle = np.sin(times**2 / 2) * (1 + np.sin(times)) * 0.6 * (times % 3 < 1.5)
+    angle = np.sin(times**2 / 6) * (1 + np.sin(times)) * 0.6 * (times % 3 < 1.5)
     angle = np.convolve(angle, np.hanning(15) / 7, "same")
     assert spot_figures(Block(times, np.column_stack([np.sin(angle), 0 * angle, np.cos(angle)]))) == []

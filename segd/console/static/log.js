@@ -17,6 +17,10 @@ const WORDS = {
   motif: (event) => `${motifTitle(event)}${event.new ? ", new" : ""}${event.corrected ? ", corrected" : ""}`,
   gesture: (event) => `Gesture ${event.name}, ${sure(event)}`,
   activity: (event) => `Activity ${event.name}, ${sure(event)}`,
+  settled_motif: (event) => `${motifTitle(event)}, settled`,
+  mark: (event) => `Mark ${event.name}, in ${event.piece}`,
+  approach: (event) => `Mark ${event.name} is ${event.ahead} s away`,
+  piece: (event) => `Piece ${event.name}: ${event.state}`,
   status: (event) => `${event.state}${event.reason && `: ${event.reason}`}`,
 };
 

@@ -1,0 +1,25 @@
+"""Commands that cues give."""
+
+from segd.config import Config
+from segd.control.dispatch import parse_command
+from segd.errors import SegdError
+from segd.settings import nearest
+from segd.show.cues import command_words
+
+
+def check_commands(config: Config) -> None:
+    for number, cue in enumerate(config.cues, 1):
+        for text in (text for step in cue.sequence for text in step.control):
+            verb, *values = command_words(text)
+            known = {"piece": config.pieces, "sensor": config.sensors, "detector": config.detectors}
+            try:
+                for key, value in parse_command(verb, values):
+                    if (
+                        key in known
+                        and value is not None
+                        and value not in known[key]
+                        and verb != "record_piece"
+                    ):
+                        raise SegdError(f"unknown {key} {value!r}; {nearest(value, known[key])}")
+            except SegdError as error:
+                raise SegdError(f"cues[{number}].control: {error}") from None

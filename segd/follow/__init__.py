@@ -1,0 +1,1 @@
+"""Following a performance through a rehearsed piece. docs/methods.md explains how."""
