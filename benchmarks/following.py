@@ -191,12 +191,12 @@ def on_time(followers, case, others):
 
 def cost(others):
     """Shares of a core for a piece of ten minutes."""
-    frames = np.vstack(others)[:15000]
+    frames, noise = np.vstack(others)[:15000], np.random.default_rng(0).normal(0, 0.05, (1500, 3))
     script, rows = Script(rehearse([Take("long", frames, [Label(t, t, "") for t in range(5, 600, 5)])])), []
     for state, played in (
-        ("waiting", frames[:1500, ::-1]),
-        ("following", frames),
-        ("lost", frames[:1500, ::-1]),
+        ("waiting", noise),
+        ("following", frames[:-500]),
+        ("lost", noise),
     ):
         follower = Follower("sensor", "piece", script)
         if state == "lost":
@@ -204,7 +204,7 @@ def cost(others):
         seconds = cpu_seconds(
             lambda f=follower, p=played: [f.push(k / RATE, x, k / RATE) for k, x in enumerate(p.tolist())]
         )
-        rows.append((state, f"{seconds / len(played) * RATE:.1%}", follower.passed))
+        rows.append((state, f"{seconds / len(played) * RATE:.1%}", follower.state))
     return rows
 
 
@@ -234,4 +234,4 @@ if __name__ == "__main__":
         (f"Stray marks in {minutes:.0f} minutes", "Pieces", "All of them", "The worst"),
         ((name, len(counts), sum(counts), max(counts)) for name, counts in strays.items()),
     )
-    table(("A piece of ten minutes", "Share of a core", "Marks passed"), cost(others))
+    table(("A piece of ten minutes", "Share of a core", "State at the end"), cost(others))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from segd.follow.features import EFFORT, stillness
-from segd.follow.script import Script
+from segd.follow.script import Script, best_evidence
 from segd.samples import Array
 
 SPEEDS = 2 ** (np.arange(-3, 4) / 3)
@@ -20,8 +20,15 @@ _SPEED_CHANGE = 0.007  # each of these is a chance a frame
 _PAUSE = 0.1
 _CUT_REST = 0.1
 _LEAVE = math.exp(-11)
+_SKIP = math.exp(-17)
+BEHIND, _AHEAD = 100, 600  # positions that are worked on while following
 _NEARBY = 38  # positions that count as the same place
 _AHEAD_OF_MEDIAN = 0.6
+# Other movement in the same style matches a piece a little. The closer a performance usually fits, as a
+# share of a perfect match, the more of that can be discounted.
+_LOOSE_FIT, _HIGHEST_TOLL = 0.35, 0.35
+_FIT_AT_SPEED = 1 - 0.7 * np.abs(np.log2(SPEEDS))
+_LEARNING = 0.005
 _TINY = 1e-30  # keeps numbers out of the range in which processors are slow
 
 
@@ -61,6 +68,12 @@ class Belief:
         self._holding = np.zeros(script.length, np.float32)
         self._entry: Array | None = None
         self._start = self._end = 0
+        self.forget_the_performer()
+
+    def forget_the_performer(self) -> None:
+        """Expect a fit a little looser than that of the takes."""
+        self._best = 0.1
+        self._evidence = self._best * max(self._script.agreement - 0.2, 0)
 
     def expect(self, entry: Array) -> None:
         """Forget all. In each frame, the performer may now come in at each position with these chances."""
@@ -74,10 +87,14 @@ class Belief:
         self._holding[start:end] = chance / (end - start)
         self.elsewhere = 1 - chance
 
-    def narrow(self, position: int, reach: int) -> None:
+    def narrow(self, position: int) -> None:
         self._entry = None
-        furthest = max(position, int(self._script.rest_ends[position])) + reach
-        self._work_on(max(position - reach, 0), min(furthest, self._script.length))
+        furthest = max(position, int(self._script.rest_ends[position])) + _AHEAD
+        self._work_on(max(position - BEHIND, 0), min(furthest, self._script.length))
+
+    @property
+    def is_narrow(self) -> bool:
+        return self._entry is None
 
     def push(self, point: Sequence[float]) -> None:
         start, end, still = self._start, self._end, stillness(point[EFFORT])
@@ -90,6 +107,8 @@ class Belief:
         setting_off = holding * np.float32(1 - still)
         if self._entry is not None:
             setting_off += np.float32(self.elsewhere) * self._entry
+        else:
+            setting_off += np.float32(_SKIP * (1 - still) * (1 - self.elsewhere) / _AHEAD)
         # A long rest is counted out at the pace so far. Only near its end can it be drawn out.
         rest_ends = self._script.rest_ends[start:end]
         pausing = (rest_ends == 0) * np.float32(_PAUSE * still)
@@ -100,14 +119,22 @@ class Belief:
         holding += passing * pausing
         moving *= 1 - pausing
         moving += _USUAL_SPEEDS * setting_off
-        moving *= np.exp(self._script.evidence(point, 1 - still, start, end))
+        best = best_evidence(point, 1 - still)
+        toll = best * min(max(self._evidence / self._best - _LOOSE_FIT, 0), _HIGHEST_TOLL)
+        by_speed = moving.sum(axis=1) + _TINY
+        toll *= float(_FIT_AT_SPEED @ by_speed / by_speed.sum())
+        moving *= np.exp(self._script.evidence(point, 1 - still, start, end) - toll)
 
+        was_inside, inside = max(1 - self.elsewhere, _TINY), float(moving.sum()) + float(holding.sum())
         self.elsewhere += _LEAVE * float(passing.sum())
-        total = self.elsewhere + float(moving.sum()) + float(holding.sum())
+        total = self.elsewhere + inside
         self.elsewhere /= total
         before[:, _MARGIN:] = moving / total + _TINY
         holding /= total
         holding += _TINY
+        if self._entry is None and self.elsewhere < 0.01:
+            self._evidence += _LEARNING * (math.log(inside / was_inside) + toll - self._evidence)
+            self._best += _LEARNING * (best - self._best) + _TINY
 
     def estimate(self) -> Estimate:
         start, end = self._start, self._end

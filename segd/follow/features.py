@@ -67,5 +67,5 @@ def describe(frames: Array) -> Array:
 
 
 def stillness(effort: float) -> float:
-    """From 0 in movement to 1 at rest."""
-    return 1 / (1 + math.exp(min(5 * (effort - STILL), 30)))
+    """From 0 in movement to exactly 1 at rest, so that a hold may last for ever."""
+    return min(1.25 / (1 + math.exp(min(5 * (effort - STILL), 30))), 1.0)

@@ -8,24 +8,24 @@ from dataclasses import dataclass
 import numpy as np
 
 from segd.events import Approach, Event, Mark, PieceState, PieceStatus, Progress
-from segd.follow.belief import Belief, Estimate
+from segd.follow.belief import BEHIND, Belief, Estimate
 from segd.follow.features import EFFORT, RATE, STILL, Features
 from segd.follow.script import Script
 from segd.recognize.base import Recognizer
 from segd.samples import Vector
 
 # Evidence, in nats, that it takes to believe in the opening, and in any other place.
-_TO_BEGIN, _TO_FIND = 15.0, 14.5
+_TO_BEGIN, _TO_FIND = 15.0, 13.0
 _FOUND, _SURE, _LOST = 0.9, 0.8, 0.1  # confidence to start following, to fire, and to give up
-_FORESIGHT = 0.05  # seconds; a mark is judged by what came before it, which shows a little late
+_FORESIGHT = 0.1  # seconds; a mark is judged by what came before it, which shows a little late
 _GIVE_UP = 120 * RATE  # frames of movement for which a lost place is looked for
 
 # In positions.
-_REACH = 100  # to either side, while following
 _LONGEST_LEAD_IN = 750
 _OPENING = 175  # past the first mark
 _JUST_PASSED = 8  # when the place is found
 _TOO_LATE = 25
+_LEAP = 75
 _TAIL = 35
 _RECALL = 60  # frames that are gone through again when the place is lost
 
@@ -60,6 +60,7 @@ class Follower(Recognizer):
         """Listen for the opening."""
         late = np.arange(min(self._lead_in + _OPENING, self.script.length)) - self._lead_in
         self._belief.expect(np.exp(-_TO_BEGIN - np.clip(late / RATE, 0, 4)) / (self._lead_in + RATE))
+        self._belief.forget_the_performer()
         self.estimate = Estimate(0, 0.0, 0.0)
         self._begin_run(0)
         self._become("waiting")
@@ -69,7 +70,7 @@ class Follower(Recognizer):
         position = 0 if mark is None else min(math.ceil(self.script.marks[mark]), self.script.length - 1)
         self._belief.expect(np.zeros(self.script.length))
         self._belief.suppose(position, position + 1, 1 - 1e-6)
-        self._belief.narrow(position, _REACH)
+        self._belief.narrow(position)
         self.estimate, self._interrupted = Estimate(position, 1.0, 1.0), False
         self._begin_run(mark or 0)
         self._become("following")
@@ -82,10 +83,11 @@ class Follower(Recognizer):
         """Look through the whole piece, but first a little ahead of the last place."""
         offsets = np.arange(self.script.length) - self.estimate.position
         # Of two passages that are alike, the later is the likelier.
-        anywhere = np.where(offsets < -_REACH, 0.05, 1.0) / self.script.length
+        anywhere = np.where(offsets < -BEHIND, 0.05, 1.0) / self.script.length
         self._belief.expect(math.exp(-_TO_FIND) / 2 * (anywhere + np.exp(-np.abs(offsets - 50) / 200) / 400))
         self._searched = 0
-        self._become("lost")
+        if self.state != "lost":
+            self._become("lost")
 
     def resume(self, state: PieceState, passed: int) -> None:
         """Carry on from another follower, which may have been in another process."""
@@ -124,7 +126,9 @@ class Follower(Recognizer):
             self._belief.suppose(position, position + round(2 * gap * RATE) + 1, 0.01)
         self._interrupted = False
         self._belief.push(point)
-        if self.state == "following":
+        if self._belief.is_narrow and self._belief.elsewhere > 1 - _LOST:
+            self._search_again()
+        elif self.state == "following":
             self._follow()
         else:
             self._look(point)
@@ -144,10 +148,10 @@ class Follower(Recognizer):
     def _look(self, point: list[float]) -> None:
         if self._belief.elsewhere < 1 - _FOUND and (found := self._belief.estimate()).confidence > _FOUND:
             opening = self._lead_in + _OPENING
-            if found.position < opening < self.estimate.position - _REACH:
+            if found.position < opening < self.estimate.position - BEHIND:
                 self._begin_run(0)  # from the top again
-            self.estimate = found
-            self._belief.narrow(found.position, _REACH)
+            self.estimate, self._searched = found, 0
+            self._belief.narrow(found.position)
             if not self._wishes.catch_up:
                 jumped = bisect.bisect_left(self.script.marks, self._reached() - _JUST_PASSED)
                 self.passed = max(self.passed, jumped)
@@ -158,11 +162,21 @@ class Follower(Recognizer):
                 self.wait()
 
     def _follow(self) -> None:
-        if self._belief.elsewhere < 1 - _LOST:
-            self.estimate = self._belief.estimate()
-            self._belief.narrow(self.estimate.position, _REACH)
-            return
-        # What showed that the place was wrong also shows where the right one is.
+        estimate = self._belief.estimate()
+        if estimate.confidence < _LOST or abs(estimate.position - self.estimate.position) > self._leap:
+            self._become("lost")
+        else:
+            self.estimate = estimate
+            self._belief.narrow(estimate.position)
+
+    @property
+    def _leap(self) -> int:
+        """The most that the place may change in a frame, as it does when a rest is cut short."""
+        position = self.estimate.position
+        return max(int(self.script.rest_ends[position]) - position, 0) + _LEAP
+
+    def _search_again(self) -> None:
+        """What showed that the place was wrong also shows where the right one is."""
         self.search()
         for point in self._recent:
             self._belief.push(point)

@@ -1,6 +1,7 @@
 """A piece made ready to follow: the mean of its takes, at their mean pace."""
 
 import hashlib
+import math
 from collections import Counter
 from collections.abc import Sequence
 
@@ -36,7 +37,10 @@ class Script:
 
         grid = np.arange(self.length)
         at = [np.rint(np.interp(grid, self._positions, self._paths[index])).astype(int) for index in used]
-        mean = np.mean([self.described[index][rows] for index, rows in zip(used, at, strict=True)], axis=0)
+        lined_up = np.array([self.described[index][rows] for index, rows in zip(used, at, strict=True)])
+        mean, motions = lined_up.mean(axis=0), lined_up[:, :, MOTION]
+        # How alike the takes are, from 0 to 1; 0 for a lone take.
+        self.agreement = float((motions[1:] * motions[:-1]).sum() / ((motions[1:] ** 2).sum() + 1e-9))
         self._columns = np.ascontiguousarray(mean.T, dtype=np.float32)
         self._motion_sizes = (self._columns[MOTION] ** 2).sum(axis=0)
         self.rest_ends = _rest_ends(mean[:, EFFORT] < STILL)
@@ -77,6 +81,11 @@ class Script:
     def _position_of(self, take: int, times: Array) -> Array:
         frames = (times - self._piece.takes[take].start) * RATE
         return np.asarray(np.interp(frames, self._paths[take], self._positions))
+
+
+def best_evidence(point: Sequence[float], moving: float) -> float:
+    """What a frame would give against itself."""
+    return (1 - 2 * _MISMATCH) * math.hypot(*point[MOTION]) ** 2 + moving * (_MOVING + _SAME_POSE)
 
 
 def _by_name_and_turn(marks: Sequence[StoredMark]) -> dict[tuple[str, int], float]:
