@@ -1,12 +1,13 @@
 """The figures that a change must not lose, by the project's yardstick."""
 
 import functools
-import importlib.util
-import sys
 
 import pytest
 
 import segd
+from benchmarks.common import yardstick
+from segd.follow.rehearsal import rehearse, try_out
+from segd.offline.takes import marks_of, take_of
 from segd.recordings.reader import open_recording
 from tests.support.parts import shared
 
@@ -19,9 +20,8 @@ def events_of(path, method):
 
 @pytest.fixture(scope="module")
 def score():
-    spec = importlib.util.spec_from_file_location("score", shared("tools/score.py"))
-    module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)  # its dataclasses look there
-    spec.loader.exec_module(module)
+    shared("tools/score.py")
+    module = yardstick()
     # The same events without a process for each file, which would double the time that this takes.
     module.events = lambda kind, path, method: [e for e in events_of(path, method) if e["type"] == kind]
     return module
@@ -42,3 +42,13 @@ def test_the_defaults_are_accurate_and_early(score, folder, f1, rand):
     assert boundaries.f1 >= f1
     assert boundaries.delay <= 0.7
     assert score.motifs(shared(f"data/{folder}"), "foote") >= rand
+
+
+@pytest.mark.parametrize(
+    ("pattern", "share"), [("tango/*rwrist*", 0.95), ("kata/fukyugata_ichi_rwrist*", 0.85)]
+)
+def test_each_take_of_a_real_piece_is_followed_by_the_other(pattern, share):
+    paths = [path for path in sorted(shared("data").glob(pattern)) if ".marks" not in path.name]
+    piece = rehearse([take_of(path.name, open_recording(path).load(), marks_of(path)) for path in paths])
+    findings = [finding for finding in try_out(piece) if finding.time >= 3]
+    assert sum(finding.on_time for finding in findings) >= share * 2 * len(findings)

@@ -17,7 +17,7 @@ from segd.samples import Vector
 # Evidence, in nats, that it takes to believe in the opening, and in any other place.
 _TO_BEGIN, _TO_FIND = 15.0, 13.0
 _FOUND, _SURE, _LOST = 0.9, 0.8, 0.1  # confidence to start following, to fire, and to give up
-_FORESIGHT = 0.1  # seconds; a mark is judged by what came before it, which shows a little late
+_FORESIGHT = 0.07  # seconds; a mark is judged by what came before it, which shows a little late
 _GIVE_UP = 120 * RATE  # frames of movement for which a lost place is looked for
 
 # In positions.
@@ -45,6 +45,7 @@ class Follower(Recognizer):
         self.state: PieceState = "waiting"
         self.estimate = Estimate(0, 0.0, 0.0)
         self.passed = 0  # marks
+        self._fired = 0  # the same, without those just jumped over: the jump may prove wrong
         self._sensor, self._wishes = sensor, wishes or Wishes()
         self._features, self._belief = Features(), Belief(script)
         self._recent: deque[list[float]] = deque(maxlen=_RECALL)
@@ -108,7 +109,7 @@ class Follower(Recognizer):
             return
         self.state, self.estimate, self.passed = old.state, old.estimate, old.passed
         self._belief, self._approached, self._news = old._belief, old._approached, old._news
-        self._searched, self._interrupted = old._searched, old._interrupted
+        self._searched, self._interrupted, self._fired = old._searched, old._interrupted, old._fired
 
     def restart(self) -> None:
         self._recent.clear()
@@ -154,7 +155,7 @@ class Follower(Recognizer):
             self._belief.narrow(found.position)
             if not self._wishes.catch_up:
                 jumped = bisect.bisect_left(self.script.marks, self._reached() - _JUST_PASSED)
-                self.passed = max(self.passed, jumped)
+                self.passed = max(self._fired, jumped)
             self._become("following")
         elif self.state == "lost":
             self._searched += point[EFFORT] > STILL
@@ -200,6 +201,7 @@ class Follower(Recognizer):
             self._approached[lead] = last = max(bisect.bisect_right(marks, self._reached(lead)), first)
             events += [Approach(*head, names[at], self.name, confidence, lead) for at in range(first, last)]
         first, self.passed = self.passed, max(bisect.bisect_right(marks, reached), self.passed)
+        self._fired = self.passed if self.passed > first else self._fired
         return events + [
             Mark(*head, names[at], self.name, confidence, at + 1) for at in range(first, self.passed)
         ]
@@ -216,7 +218,8 @@ class Follower(Recognizer):
         return self.passed == len(self.script.marks) and (at_the_end or self.state == "lost")
 
     def _begin_run(self, passed: int) -> None:
-        self.passed, self._approached = passed, {}
+        self.passed = self._fired = passed
+        self._approached = {}
 
     def _become(self, state: PieceState) -> None:
         self.state = state

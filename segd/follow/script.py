@@ -17,7 +17,7 @@ _LAST_FRAMES = 6  # that a performance need not reach
 _END_OF_REST = 25  # frames
 
 # The evidence of one frame, in nats.
-_MISMATCH = 0.085  # for each unit of motion on either side: the price of a match by chance
+_MISMATCH = 0.08  # for each unit of motion on either side: the price of a match by chance
 _MOVING, _SAME_POSE, _NEAR = 0.08, 0.13, 0.18**2
 _OTHER_POSE, _FAR = 0.5, 1.2**2
 _OTHER_EFFORT, _UNLIKE = 0.55, 1.7**2

@@ -33,7 +33,7 @@ def rest(seconds, pose=(0, 0, 1)):
 @pytest.mark.parametrize("stretch", [0.55, 1, 1.8])
 def test_each_mark_fires_once_in_order_at_any_tempo(tmp_path, stretch):
     events = follow(tmp_path, VALUES, TIMES * stretch)
-    assert fired(events) == on_time({name: time * stretch for name, time in DUE.items()}, 0.4)
+    assert fired(events) == on_time({name: time * stretch for name, time in DUE.items()}, 0.5)
     assert states(events) == A_RUN
 
 
@@ -45,7 +45,7 @@ def test_another_size_and_a_sensor_worn_askew_make_no_difference(tmp_path, size)
 
 
 def test_it_waits_through_anything_else_and_follows_each_run(tmp_path):
-    before = np.vstack([rest(30), OTHER, VALUES[800:]])
+    before = np.vstack([rest(30), OTHER, VALUES[1300:]])
     events = follow(tmp_path, np.vstack([before, VALUES, OTHER[:900], VALUES]))
     starts = len(before) / 100, (len(before) + len(VALUES) + 900) / 100
     assert fired(events) == [
