@@ -136,6 +136,33 @@ class PieceStatus(Event):
 
 
 @dataclass(frozen=True)
+class Beat(Event):
+    type = "beat"
+    _osc = ("bpm", "confidence")
+
+    bpm: float
+    confidence: float
+
+
+@dataclass(frozen=True)
+class Still(Event):
+    type = "still"
+    _osc = ("still",)
+
+    still: bool
+
+
+@dataclass(frozen=True)
+class Scene(Event):
+    """It comes from no sensor, so its `sensor` is "show"."""
+
+    type = "scene"
+    _osc = ("name",)
+
+    name: str
+
+
+@dataclass(frozen=True)
 class Status(Event):
     type = "status"
     _osc = ("state",)
@@ -199,18 +226,26 @@ class Progress(Reading):
     piece: str
 
 
+@dataclass(frozen=True)
+class Tempo(Reading):
+    type = "tempo"
+    _osc = ("bpm",)
+
+    bpm: float
+
+
+@dataclass(frozen=True)
+class Tilt(Reading):
+    type = "tilt"
+    _osc = ("pitch", "roll")
+
+    pitch: float
+    roll: float
+
+
 _HAPPENINGS = (
-    Boundary,
-    Hit,
-    Button,
-    Motif,
-    SettledMotif,
-    Gesture,
-    Activity,
-    Mark,
-    Approach,
-    PieceStatus,
-    Status,
+    *(Boundary, Hit, Beat, Still, Button, Motif, SettledMotif, Gesture, Activity),
+    *(Mark, Approach, PieceStatus, Scene, Status),
 )
-_READINGS = (Accel, Energy, Novelty, Stats, Progress)
+_READINGS = (Accel, Energy, Tilt, Tempo, Novelty, Stats, Progress)
 EVENT_TYPES: dict[str, type[Event]] = {kind.type: kind for kind in (*_HAPPENINGS, *_READINGS)}

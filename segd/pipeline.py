@@ -9,8 +9,11 @@ import numpy as np
 from segd.detect.base import DetectorSettings
 from segd.detect.track import Track
 from segd.errors import SegdError
-from segd.events import Button, Event, Hit
+from segd.events import Beat, Button, Event, Hit, Still
+from segd.motion.beat import RATE as BEAT_RATE
+from segd.motion.beat import BeatSettings, BeatTracker, NextBeat
 from segd.motion.hits import HitDetector, HitSettings
+from segd.motion.stillness import StillSettings, StillWatch
 from segd.motion.streams import Streams, StreamSettings
 from segd.recognize.base import Recognizer
 from segd.samples import MAX_G, Array, Block, Vector
@@ -28,6 +31,8 @@ class Stages:
     hits: HitSettings | None = None
     streams: StreamSettings | None = None
     recognizers: Sequence[Recognizer] = ()
+    beat: BeatSettings | None = None
+    still: StillSettings | None = None
 
 
 class Pipeline:
@@ -44,6 +49,9 @@ class Pipeline:
         self.watch: Callable[[Track, float, Vector], None] | None = None
         self._hits: HitDetector | None = None
         self._streams: Streams | None = None
+        self._beat: BeatTracker | None = None
+        self._still: StillWatch | None = None
+        self._sends_beats = False
         self._resamplers: dict[float, Resampler] = {}
         self.configure(stages)
 
@@ -56,11 +64,19 @@ class Pipeline:
             self._hits = HitDetector(stages.hits) if stages.hits else None
         if stages.streams != (self._streams and self._streams.settings):
             self._streams = Streams(self.sensor, stages.streams) if stages.streams else None
+        self._sends_beats = stages.beat is not None
+        pulse = stages.beat or (BeatSettings() if stages.streams and stages.streams.tempo else None)
+        if pulse != (self._beat and self._beat.settings):
+            self._beat = BeatTracker(pulse) if pulse else None
+        if self._still and stages.still:
+            self._still.settings = stages.still
+        else:
+            self._still = StillWatch(stages.still) if stages.still else None
         self.recognizers = list(stages.recognizers)
         self._leader = next(iter(self.tracks.values()), None)
 
         rates = [track.detector.rate for track in self.tracks.values()]
-        rates += [recognizer.rate for recognizer in self.recognizers]
+        rates += [recognizer.rate for recognizer in self.recognizers] + [BEAT_RATE] * bool(self._beat)
         self._resamplers = {rate: self._resamplers.get(rate) or Resampler(rate) for rate in rates}
         self._routes = [
             (
@@ -96,6 +112,10 @@ class Pipeline:
                     self._advance(now, x, y, z, events)
         return events
 
+    @property
+    def next_beat(self) -> NextBeat | None:
+        return self._beat.next if self._beat and self._sends_beats else None
+
     def button(self, name: str, pressed: bool) -> Button:
         now = self.timeline.now
         return Button(self.sensor, now, now, name, pressed)
@@ -122,8 +142,12 @@ class Pipeline:
             self._bridge(link.hole, (x, y, z))
         if self._hits and (hit := self._hits.push(now, x, y, z, link.margin)):
             events.append(Hit(self.sensor, hit[0], now, hit[1]))
+        if self._still and (since := self._still.push(now, (x, y, z))) is not None:
+            events.append(Still(self.sensor, since, now, self._still.still))
         for resampler, tracks, recognizers in self._routes:
             for time, frame in resampler.push(now, x, y, z):
+                if self._beat and resampler.rate == BEAT_RATE:
+                    self._beat.push(time, frame)
                 for track in tracks:
                     if boundary := track.push(time, frame, now):
                         events.append(boundary)
@@ -133,7 +157,10 @@ class Pipeline:
                         self.watch(track, time, frame)
                 for recognizer in recognizers:
                     events += recognizer.push(time, frame, now)
+        if self._beat and (beat := self._beat.due(now)) and self._sends_beats:
+            events.append(Beat(self.sensor, beat.time, now, beat.bpm, beat.confidence))
         if self._streams:
+            self._streams.bpm = self._beat.next.bpm if self._beat and self._beat.next else None
             events += self._streams.push(now, x, y, z, self.tracks)
 
     def _bridge(self, hole: float, to: Vector) -> None:
@@ -145,6 +172,7 @@ class Pipeline:
     def _restart(self, now: float) -> None:
         for track in self.tracks.values():
             track.restart(now)
-        for stage in (*self._resamplers.values(), *self.recognizers, self._hits, self._streams):
+        motion = (self._hits, self._beat, self._still, self._streams)
+        for stage in (*self._resamplers.values(), *self.recognizers, *motion):
             if stage:
                 stage.restart()

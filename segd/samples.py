@@ -1,5 +1,6 @@
 """The vocabulary of samples. Acceleration is in g and time in seconds."""
 
+import math
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
@@ -18,6 +19,13 @@ MAX_RATE = 2000.0
 MAX_G = 64.0
 # A hole up to this long is bridged. After a longer one, the stream starts afresh.
 MAX_GAP = 0.35
+
+
+def towards(old: Vector, new: Vector, time_constants: float) -> Vector:
+    """One step of smoothing."""
+    share = 1 - math.exp(-time_constants)
+    (a, b, c), (x, y, z) = old, new
+    return a + share * (x - a), b + share * (y - b), c + share * (z - c)
 
 
 class Block(NamedTuple):

@@ -3,6 +3,7 @@
 import difflib
 import re
 from collections.abc import Iterable, Mapping
+from functools import cache
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
@@ -38,9 +39,14 @@ class Settings(BaseModel):
     def _refuse_unknown_keys(cls, table: Any) -> Any:
         if isinstance(table, Mapping):
             for key in table:
-                if key not in cls.model_fields:
-                    raise ValueError(f"unknown key {key!r}; {nearest(str(key), cls.model_fields)}")
+                if key not in (known := _keys_of(cls)):
+                    raise ValueError(f"unknown key {key!r}; {nearest(str(key), known)}")
         return table
+
+
+@cache
+def _keys_of(table: type[BaseModel]) -> set[str]:
+    return {field.alias or name for name, field in table.model_fields.items()}
 
 
 def _beside_configuration(path: Path, info: ValidationInfo) -> Path:

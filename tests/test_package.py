@@ -14,7 +14,10 @@ from segd.config import Config
 from segd.control.dispatch import COMMANDS
 from segd.detect import METHODS
 from segd.events import EVENT_TYPES
-from segd.show.cues import Cue, MqttCue, OscCue
+from segd.show.cues import Cue
+from segd.show.mappings import Mapping
+from segd.show.midi import MidiCue, MidiFader
+from segd.show.steps import MqttCue, OscCue
 from tests.support.daemon import Running
 from tests.support.parts import ROOT, wait_for
 
@@ -69,7 +72,7 @@ def test_the_references_name_every_key_event_and_command():
         kind
         for field in Config.model_fields.values()
         for kind in (field.annotation, *getattr(field.annotation, "__args__", ()))
-        if hasattr(kind, "model_fields") and kind is not Cue
+        if hasattr(kind, "model_fields") and kind not in (Cue, Mapping)
     ]
     expected = {
         "configuration.md": [
@@ -77,7 +80,10 @@ def test_the_references_name_every_key_event_and_command():
             for kind in (*sections, *(m.settings_type for m in METHODS.values()))
             for key in kind.model_fields
         ],
-        "cues.md": [key for kind in (Cue, OscCue, MqttCue) for key in kind.model_fields],
+        "cues.md": [key for kind in (Cue, OscCue, MqttCue, MidiCue) for key in kind.model_fields],
+        "mappings.md": [
+            f.alias or key for kind in (Mapping, MidiFader) for key, f in kind.model_fields.items()
+        ],
         "events.md": [
             key
             for name, kind in EVENT_TYPES.items()

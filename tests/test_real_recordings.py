@@ -44,6 +44,14 @@ def test_the_defaults_are_accurate_and_early(score, folder, f1, rand):
     assert score.motifs(shared(f"data/{folder}"), "foote") >= rand
 
 
+def test_a_walk_has_the_tempo_of_its_steps():
+    events = segd.create_pipeline({"beat": {}}).play(
+        open_recording(shared("data/steps/user1_hand.csv")).blocks()
+    )
+    tempi = [event.bpm for event in events if event.type == "beat"]
+    assert len(tempi) == pytest.approx(326, abs=12) and all(90 < bpm < 115 for bpm in tempi[5:-5])
+
+
 @pytest.mark.parametrize(
     ("pattern", "share"), [("tango/*rwrist*", 0.95), ("kata/fukyugata_ichi_rwrist*", 0.85)]
 )

@@ -9,11 +9,13 @@ from pathlib import Path
 from segd.config import Config
 from segd.control.instance import Instance
 from segd.control.osc_port import OscControl
+from segd.outputs.midi import MidiOutput
 from segd.outputs.mqtt import MqttOutput, MqttOutputSettings
 from segd.outputs.osc import OscOutput
 from segd.service.daemon import Daemon
 from segd.service.keeper import Keeper
 from segd.service.parts import Listens, Wanted
+from segd.show.messages import Message, MqttMessage
 from segd.storage.state import instance_id
 
 
@@ -29,6 +31,9 @@ def _parts(daemon: Daemon, config: Config) -> Iterator[Wanted]:
         yield Wanted(("osc", target, config.osc[:index].count(target)), partial(OscOutput, target))
     if config.mqtt:
         yield from _mqtt(daemon, config.mqtt, config.control.mqtt)
+    if config.uses_midi:
+        midi_port = config.midi.port if config.midi else None
+        yield Wanted(("midi", midi_port), partial(MidiOutput, midi_port, lambda: daemon.config.clock_sensor))
     if port := config.control.osc_port:
         listens = Listens("OSC control", config.control.host, port)
         yield Wanted(listens, partial(OscControl, listens.host, port, daemon.control), listens)
@@ -37,6 +42,12 @@ def _parts(daemon: Daemon, config: Config) -> Iterator[Wanted]:
 
         listens = Listens("the console", console.host, console.port)
         yield Wanted(console, partial(Console, console, daemon), listens)
+
+
+def _greeting(daemon: Daemon, prefix: str) -> Iterator[Message]:
+    yield from (sensor.status for sensor in daemon.sensors.values())
+    if daemon.show.scene:
+        yield MqttMessage(f"{prefix}/scene", daemon.show.scene, retain=True)
 
 
 def _mqtt(daemon: Daemon, mqtt: MqttOutputSettings, control: bool) -> Iterator[Wanted]:
@@ -56,7 +67,7 @@ def _mqtt(daemon: Daemon, mqtt: MqttOutputSettings, control: bool) -> Iterator[W
             MqttOutput,
             mqtt,
             f"segd{hashlib.sha256(identity.encode()).hexdigest()[:16]}",
-            lambda: [sensor.status for sensor in daemon.sensors.values()],
+            partial(_greeting, daemon, mqtt.prefix),
             daemon.control.from_mqtt if control else None,
         ),
     )

@@ -20,7 +20,11 @@ def status(
         print(json.dumps(report, indent=2))
         return
     sensors = report["sensors"].items()
-    notes = ", resumed" * report["resumed"] + ", MUTED" * report["muted"]
+    notes = (
+        f", scene {report['scene']}" * bool(report["scene"])
+        + ", resumed" * report["resumed"]
+        + ", MUTED" * report["muted"]
+    )
     print(f"segd {report['version']}, up {report['uptime']:.0f} s{notes}")
     for warning in report["warnings"]:
         print(printable(f"! {warning}"))

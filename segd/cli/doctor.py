@@ -31,7 +31,7 @@ def doctor(
     logging.basicConfig(handlers=[logging.NullHandler()])  # the findings say it all
     path = find_config(config)
     settings, running = load_in_full(path), is_running(path)
-    check_commands(settings)
+    check_commands(settings, path)
     counts: Counter[str] = Counter()
 
     def show(finding: Finding) -> None:

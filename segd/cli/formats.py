@@ -13,7 +13,7 @@ _CSV_COLUMNS = (
     *("type", "sensor", "time", "detected_at", "detector", "strength", "duration", "motif", "new"),
     *("corrected", "name", "confidence", "end", "button", "pressed", "x", "y", "z", "value", "threshold"),
     *("mean", "deviation", "count"),
-    *("piece", "number", "ahead", "state", "passed", "position", "speed"),
+    *("piece", "number", "ahead", "state", "passed", "position", "speed", "bpm", "still", "pitch", "roll"),
 )
 
 
@@ -51,6 +51,10 @@ def _details(event: Event) -> str:
             return f"{event.name} is {event.ahead:g} s away, in {event.piece}"
         case kinds.PieceStatus():
             return f"{event.name}: {event.state}"
+        case kinds.Beat():
+            return f"{event.bpm:.0f} a minute, confidence {event.confidence:.2f}"
+        case kinds.Still():
+            return "at rest" if event.still else "moving"
         case kinds.Hit():
             return f"strength {event.strength:.2f}"
         case kinds.Button():

@@ -126,6 +126,8 @@ def _addresses(config: "Config") -> list[str]:
     ]
     if config.mqtt:
         lines.append("  MQTT     broker {}:{}, topics {}/#".format(*config.mqtt.address, config.mqtt.prefix))
+    if config.uses_midi:
+        lines.append(f"  MIDI     port {(config.midi and config.midi.port) or 'segd'}")
     lines = lines or ["no [[osc]] or [mqtt] section, so events go nowhere"]
     if console := config.console:
         host = socket.gethostname() if console.host in ("0.0.0.0", "::") else console.host

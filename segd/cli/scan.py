@@ -19,12 +19,14 @@ def scan(
     drivers: Annotated[
         list[str] | None,
         typer.Argument(
-            metavar="[DRIVER]...", help="Look only for these kinds: wiimote, ble, serial.", show_default=False
+            metavar="[DRIVER]...",
+            help="Look only for these kinds: wiimote, ble, serial, midi.",
+            show_default=False,
         ),
     ] = None,
     seconds: Annotated[float, typer.Option(help="How long to listen for BLE devices, 0.1 to 120.")] = 5.0,
 ) -> None:
-    """List Wii remotes, BLE devices and serial ports, each with a block to paste into config.toml."""
+    """List Wii remotes, BLE devices, serial and MIDI ports, each with lines to paste into config.toml."""
     import asyncio
 
     from segd.settings import nearest
@@ -32,7 +34,7 @@ def scan(
 
     installed = driver_names()
     for name in drivers or ():
-        if name not in installed:
+        if name not in (*installed, "midi"):
             raise SegdError(f"unknown driver {name!r}; {nearest(name, installed)}")
     if not 0.1 <= seconds <= 120:
         raise SegdError(f"--seconds is {seconds:g}; give 0.1 to 120")
@@ -40,14 +42,43 @@ def scan(
     typer.echo(f"Looking for sensors, for up to {seconds:g} s ...", err=True)
     # The kind of loop that drivers get in the daemon.
     with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
-        devices = runner.run(_ask_all(list(dict.fromkeys(drivers or installed)), seconds))
+        devices = runner.run(
+            _ask_all([name for name in dict.fromkeys(drivers or installed) if name in installed], seconds)
+        )
 
     numbers: Counter[str] = Counter()
     for driver, found in devices:
         numbers[driver] += 1
         typer.echo(_block(f"{driver}{numbers[driver]}", driver, found))
-    if not devices:
+    if "midi" in (drivers or ["midi"]):
+        _list_midi(asked=bool(drivers))
+    if not devices and drivers != ["midi"]:
         typer.echo("No sensor found. Switch it on, plug it in or pair it, and scan again.", err=True)
+
+
+def _list_midi(*, asked: bool) -> None:
+    """They are comments, since a configuration has one `[midi]` table."""
+    import contextlib
+    import json
+
+    from segd.outputs.midi_ports import MidiSystems
+
+    try:
+        with contextlib.closing(MidiSystems()) as systems:
+            names = systems.names()
+    except SegdError:
+        if asked:
+            raise
+        return
+    if names:
+        typer.echo("# MIDI outputs. To send to one, choose its line:\n# [midi]")
+        typer.echo(
+            "".join(f"# port = {json.dumps(_printable(name), ensure_ascii=False)}\n" for name in names)
+        )
+    elif asked:
+        typer.echo(
+            "No MIDI port found. Without a port, segd makes its own where the system allows.", err=True
+        )
 
 
 async def _ask_all(drivers: list[str], seconds: float) -> list[tuple[str, "Found"]]:

@@ -29,7 +29,15 @@ def reachable_daemon(path: Path, library: Path | None = None) -> Iterator[None]:
         return
     daemon = assemble(path)
     broker = own_broker(daemon.config)
-    silence = {"osc": (), "mqtt": None, "cues": (), "console": None, "control": ControlSettings()}
+    silence = {
+        "osc": (),
+        "mqtt": None,
+        "midi": None,
+        "cues": (),
+        "mappings": (),
+        "console": None,
+        "control": ControlSettings(),
+    }
     record = daemon.config.record.model_copy(update={"always": False})
     daemon.config = daemon.config.model_copy(update={**silence, "record": record})
     if library:

@@ -11,13 +11,17 @@ from typing import Any, NamedTuple, Self, TypeVar
 
 from pydantic import Field, SecretStr, ValidationInfo, field_validator, model_validator
 
+from segd.config.lines import with_line
 from segd.detect import detector_settings
 from segd.detect.base import DetectorSettings
 from segd.errors import SegdError
 from segd.follow.follower import Wishes
 from segd.follow.settings import FollowerSettings, PieceSettings
+from segd.motion.beat import BeatSettings
 from segd.motion.hits import HitSettings
+from segd.motion.stillness import StillSettings
 from segd.motion.streams import StreamSettings
+from segd.outputs.midi import MidiSettings
 from segd.outputs.mqtt import MqttOutputSettings
 from segd.outputs.osc import OscOutputSettings
 from segd.pipeline import Pipeline, Stages
@@ -27,17 +31,24 @@ from segd.recognize.gestures import GestureSettings
 from segd.recognize.motifs import MotifSettings
 from segd.settings import ConfigPath, ForSensors, Host, Name, Port, Settings, as_name, nearest, validate
 from segd.show.cues import Cue
+from segd.show.mappings import Mapping as StreamMapping
+from segd.show.steps import Step
 from segd.sources import Driver, DriverSettings, driver_names, find_driver
 from segd.storage.files import read_text
 
 VERSION = 1
 MAX_SENSORS = 256
 MAX_PIECES = 64
+MAX_MAPPINGS = 256
+_LEVEL_RATE = 30.0  # readings a second, for a cue that watches a level
+_TEMPO_RATE = 4.0
 
 Section = TypeVar("Section", bound=ForSensors)
 
 _SHAPING: dict[str, type[ForSensors]] = {
     "hits": HitSettings,
+    "beat": BeatSettings,
+    "still": StillSettings,
     "streams": StreamSettings,
     "motifs": MotifSettings,
     "gestures": GestureSettings,
@@ -58,6 +69,10 @@ class Source(NamedTuple):
 class RecordSettings(ForSensors):
     folder: ConfigPath = Field(Path("recordings"), validate_default=True)
     always: bool = False
+
+
+class ShowSettings(Settings):
+    scenes: tuple[Name, ...] = Field((), max_length=1000)
 
 
 class ControlSettings(Settings):
@@ -90,6 +105,8 @@ class Config(Settings):
     sensors: dict[Name, Any] = Field({}, max_length=MAX_SENSORS)
     detectors: dict[Name, DetectorSettings] = Field({}, validate_default=True)
     hits: HitSettings | None = None
+    beat: BeatSettings | None = None
+    still: StillSettings | None = None
     streams: StreamSettings | None = None
     motifs: MotifSettings = MotifSettings()
     gestures: GestureSettings | None = None
@@ -98,7 +115,10 @@ class Config(Settings):
     record: RecordSettings = Field(default={}, validate_default=True)
     osc: tuple[OscOutputSettings, ...] = ()
     mqtt: MqttOutputSettings | None = None
+    midi: MidiSettings | None = None
+    show: ShowSettings = ShowSettings()
     cues: tuple[Cue, ...] = ()
+    mappings: tuple[StreamMapping, ...] = Field((), max_length=MAX_MAPPINGS)
     control: ControlSettings = ControlSettings()
     console: ConsoleSettings | None = None
 
@@ -115,7 +135,7 @@ class Config(Settings):
         tables = tables or {"main": {}}
         return {name: detector_settings(table, f"detectors.{name}") for name, table in tables.items()}
 
-    @field_validator("osc", "cues", mode="before")
+    @field_validator("osc", "cues", "mappings", mode="before")
     @classmethod
     def _is_a_list_of_tables(cls, tables: Any, info: ValidationInfo) -> Any:
         if not isinstance(tables, list | tuple):
@@ -129,7 +149,8 @@ class Config(Settings):
         for where, section in sections.items() if self.sensors else ():
             for sensor in (section.sensors or ()) if isinstance(section, ForSensors) else ():
                 _must_exist(where, "sensor", sensor, self.sensors)
-        for where, names in (("osc", [t.name for t in self.osc]), ("cues", [cue.name for cue in self.cues])):
+        named = {"osc": [t.name for t in self.osc], "cues": [cue.name for cue in self.cues]}
+        for where, names in (*named.items(), ("show.scenes", self.show.scenes)):
             for name, count in Counter(names).items():
                 if name and count > 1:
                     raise ValueError(f"{where}: two are named {name!r}; rename one")
@@ -139,19 +160,40 @@ class Config(Settings):
             raise ValueError("control.mqtt: there is no broker; add an [mqtt] section")
         for number, cue in enumerate(self.cues, 1):
             self._check_cue(cue, f"cues[{number}]")
+        for number, mapping in enumerate(self.mappings, 1):
+            self._check_names(mapping, [mapping.step], f"mappings[{number}]")
+            if mapping.stream[0] == "progress" and not self.pieces:
+                raise ValueError(
+                    f"mappings[{number}]: there is no progress without a piece; add [pieces.NAME]"
+                )
+        if self.midi and self.midi.clock:
+            _must_exist("midi.clock", "sensor", self.clock_sensor, self.sensors)
+            if not _for(self.clock_sensor or "", self.beat):
+                raise ValueError("midi.clock: it follows the beat, which is off; add [beat]")
         return self
 
-    def _check_cue(self, cue: Cue, where: str) -> None:
+    def _check_names(self, cue: Cue | StreamMapping, steps: Sequence[Step], where: str) -> None:
+        for scene in cue.scenes or ():
+            _must_exist(f"{where}.scenes", "scene", scene, self.show.scenes)
         _must_exist(where, "sensor", cue.sensor, self.sensors)
         _must_exist(where, "detector", cue.detector, self.detectors)
         _must_exist(where, "piece", cue.piece, self.pieces)
-        for step in cue.sequence:
+        for step in steps:
             if (step.osc and not self.osc) or (step.mqtt and not self.mqtt):
                 section = "[[osc]]" if step.osc and not self.osc else "[mqtt]"
                 raise ValueError(f"{where}: it has nowhere to send to; add an {section} section")
             for message in step.osc:
                 _must_exist(where, "target", message.target, [t.name for t in self.osc if t.name])
+
+    def _check_cue(self, cue: Cue, where: str) -> None:
+        self._check_names(cue, cue.sequence, where)
+        _must_exist(where, "scene", cue.scene, self.show.scenes)
+        for sensor in cue.together:
+            _must_exist(f"{where}.together", "sensor", sensor, self.sensors)
         needs = {
+            "beat": ("[beat]", self.beat),
+            "still": ("[still]", self.still),
+            "scene": ("scenes under [show]", self.show.scenes),
             "mark": ("a [pieces.NAME] table", self.pieces),
             "piece": ("a [pieces.NAME] table", self.pieces),
             "hit": ("[hits]", self.hits),
@@ -159,11 +201,40 @@ class Config(Settings):
             "motif": ("enabled = true under [motifs]", self.motifs.enabled),
             "settled_motif": ("settled = true under [motifs]", self.motifs.enabled and self.motifs.settled),
         } | {
-            kind: (f"{kind} under [streams]", getattr(self.streams, kind, None))
-            for kind in ("accel", "energy", "novelty", "stats", "progress")
+            kind: (
+                f"{kind} under [streams]",
+                cue.level or (kind == "tempo" and self.beat) or getattr(self.streams, kind, None),
+            )
+            for kind in ("accel", "energy", "tilt", "tempo", "novelty", "stats", "progress")
         }
         if cue.on in needs and not needs[cue.on][1]:
             raise ValueError(f"{where}: {cue.on} events are off; add {needs[cue.on][0]}")
+
+    @property
+    def uses_midi(self) -> bool:
+        steps = (step for cue in self.cues for step in cue.sequence)
+        return bool(self.midi) or any(step.midi for step in steps) or any(m.midi for m in self.mappings)
+
+    @property
+    def has_outputs(self) -> bool:
+        return bool(self.osc or self.mqtt or self.uses_midi)
+
+    @property
+    def clock_sensor(self) -> str | None:
+        clock = self.midi and self.midi.clock
+        return clock if isinstance(clock, str) else self.pick_sensor(None) if clock else None
+
+    def streams_for(self, sensor: str) -> StreamSettings | None:
+        """Those that `[streams]` asks for, and those that the beat, levels and mappings need."""
+        given = _for(sensor, self.streams)
+        rates = given.model_dump(exclude={"sensors"}, exclude_none=True) if given else {}
+        needs = [(m.stream[0], m.rate) for m in self.mappings if m.hears(sensor, self.pick_sensor(None))]
+        needs += [(cue.event, _LEVEL_RATE) for cue in self.cues if cue.level and cue.sensor in (None, sensor)]
+        if _for(sensor, self.beat):
+            rates.setdefault("tempo", _TEMPO_RATE)
+        for stream, rate in needs:
+            rates[stream] = max(rate, rates.get(stream, 0))
+        return StreamSettings(**rates) if rates else None
 
     @property
     def first_detector(self) -> DetectorSettings:
@@ -186,7 +257,7 @@ class Config(Settings):
         return {name: section for name, section in sections.items() if section.applies_to(sensor)}
 
     def _follower(self, name: str, sensor: str) -> FollowerSettings:
-        piece, streams = self.pieces[name], _for(sensor, self.streams)
+        piece, streams = self.pieces[name], self.streams_for(sensor)
         leads = {cue.ahead for cue in self.cues if cue.ahead and cue.piece in (None, name)}
         wishes = Wishes(
             piece.catch_up, tuple(sorted(leads, reverse=True)), streams.progress if streams else None
@@ -197,7 +268,14 @@ class Config(Settings):
         detectors = {
             name: settings for name, settings in self.detectors.items() if settings.applies_to(sensor)
         }
-        return Stages(detectors, _for(sensor, self.hits), _for(sensor, self.streams), recognizers)
+        return Stages(
+            detectors,
+            _for(sensor, self.hits),
+            self.streams_for(sensor),
+            recognizers,
+            _for(sensor, self.beat),
+            _for(sensor, self.still),
+        )
 
     def pipeline(self, sensor: str) -> Pipeline:
         recognizers = [settings.create(sensor) for settings in self.recognizers(sensor).values()]
@@ -245,7 +323,7 @@ def load_config(path: Path) -> Config:
     except tomllib.TOMLDecodeError as error:
         raise SegdError(f"{path}: {error}; {_toml_advice(text, str(error))}") from None
     except SegdError as error:
-        raise SegdError(f"{path}: {error}") from None
+        raise SegdError(f"{path}: {with_line(text, error)}") from None
 
 
 def _with_files_beside(table: dict[str, Any]) -> dict[str, Any]:

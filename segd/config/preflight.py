@@ -6,6 +6,7 @@ from pathlib import Path
 
 from segd.config import Config, load_config
 from segd.errors import SegdError
+from segd.outputs.midi_ports import need_midi
 
 
 def load_with_sensors(path: Path) -> Config:
@@ -20,6 +21,8 @@ def load_in_full(path: Path) -> Config:
     config = load_with_sensors(path)
     for sensor in config.sensors:
         config.pipeline(sensor)
+    if config.uses_midi:
+        need_midi()
     if config.mqtt:
         config.mqtt.tls_context()
     return config

@@ -33,7 +33,7 @@ def _formulas(config: Config) -> Iterator[tuple[str, str]]:
     for number, cue in enumerate(config.cues, 1):
         text = " ".join(text for step in cue.sequence for text in step.texts())
         for formula, field in templates.formulas_in(text, cue.example_fields())[:1] if "{" in text else ():
-            cure = f"write {{{field}}} alone, and scale or round it in the receiver"
+            cure = f"write {{{field}}} alone, or scale a stream with a [[mappings]] table"
             yield f"cues[{number}]", f"{formula} is sent as text, since segd does no sums; {cure}"
 
 

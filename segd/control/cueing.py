@@ -1,4 +1,4 @@
-"""The commands for mutes and cues."""
+"""The commands for mutes, cues and scenes."""
 
 import time
 
@@ -18,7 +18,7 @@ class Mute(InstantCommand):
     sensor: Name | None = None
 
     def apply(self, stage: Stage) -> str:
-        stage.show.mute(self.sensor and chosen(stage, self.sensor)[0].name)
+        stage.send(stage.show.mute(self.sensor and chosen(stage, self.sensor)[0].name))
         return f"muted {self.sensor or 'everything'}"
 
 
@@ -63,3 +63,15 @@ class GoToStep(InstantCommand):
     def apply(self, stage: Stage) -> str:
         stage.show.go_to(stage.show.sheet.find(self.cue), self.step)
         return f"cue {self.cue} sends step {self.step} next"
+
+
+class GoToScene(InstantCommand):
+    """Change to a scene of the configuration."""
+
+    verb = "scene"
+
+    scene: Name
+
+    def apply(self, stage: Stage) -> str:
+        stage.send(stage.show.go_to_scene(self.scene, time.monotonic()))
+        return f"the scene is {self.scene}"

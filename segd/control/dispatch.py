@@ -12,7 +12,7 @@ from segd.control.command import Command, InstantCommand, Reply
 from segd.control.stage import Stage
 from segd.errors import EVERY_TIME, SegdError, explain
 from segd.settings import nearest, validate
-from segd.show.messages import MqttMessage
+from segd.show.messages import ControlMessage, MqttMessage
 from segd.tasks import cancel
 from segd.wire.osc import ReceivedValue
 
@@ -21,6 +21,7 @@ log = logging.getLogger(__name__)
 MAX_RUNNING = 64
 MAX_PAYLOAD = 4096
 MAX_FROM_CUES = 50  # commands a second
+MAX_CHAIN = 100  # commands in a row from cues that commands set off
 
 COMMANDS: dict[str, type[Command]] = {
     command.verb: command
@@ -32,6 +33,7 @@ COMMANDS: dict[str, type[Command]] = {
         cueing.Unmute,
         cueing.Test,
         cueing.GoToStep,
+        cueing.GoToScene,
         naming.Teach,
         naming.RenameGesture,
         naming.RemoveGesture,
@@ -77,6 +79,7 @@ def _names_only(verb: str) -> bool:
 class Control:
     def __init__(self, stage: Stage) -> None:
         self.refused = 0  # messages that were malformed, or too many
+        self.chain = 0
         self._stage = stage
         self._running: set[asyncio.Task[dict[str, Any]]] = set()
         self._from_cues: deque[float] = deque(maxlen=MAX_FROM_CUES)
@@ -87,6 +90,11 @@ class Control:
         return await asyncio.shield(task) if task else _reply(verb, False, "segd is busy; try again")
 
     def submit(self, verb: str, arguments: Any) -> "asyncio.Future[dict[str, Any]] | None":
+        if verb != "status":
+            self.chain = 0
+        return self._submit(verb, arguments)
+
+    def _submit(self, verb: str, arguments: Any) -> "asyncio.Future[dict[str, Any]] | None":
         if is_instant(verb):
             done = asyncio.get_running_loop().create_future()
             done.set_result(self._apply(verb, arguments))
@@ -109,16 +117,17 @@ class Control:
         else:
             self.submit(verb, arguments)
 
-    def from_cue(self, words: tuple[str, ...]) -> None:
-        """Cues can set each other off in a ring. Leaving out one command breaks it."""
-        now, full = time.monotonic(), len(self._from_cues) == MAX_FROM_CUES
-        if full and now - self._from_cues[0] < 1 and words[0] != "mute":
-            self._failed(
-                words[0], SegdError("cues are giving commands in a ring; check their `control` keys")
-            )
+    def from_cue(self, message: ControlMessage) -> None:
+        """Cues can set each other off in a ring, fast or slow. Leaving out one command breaks it."""
+        (verb, *values), now = message.words, time.monotonic()
+        self.chain = self.chain + 1 if message.chained else 0
+        hasty = len(self._from_cues) == MAX_FROM_CUES and now - self._from_cues[0] < 1
+        if (hasty or self.chain > MAX_CHAIN) and verb != "mute":
+            self.chain = 0
+            self._failed(verb, SegdError("cues are giving commands in a ring; check their `control` keys"))
         else:
             self._from_cues.append(now)
-            asyncio.get_running_loop().call_soon(self.submit, words[0], words[1:])
+            asyncio.get_running_loop().call_soon(self._submit, verb, values)
 
     def from_mqtt(self, verb: str, payload: bytes) -> None:
         try:

@@ -17,6 +17,7 @@ from segd.control.instance import send
 from segd.doctor.findings import Figures, Finding, judge_sensor
 from segd.errors import SegdError, cannot_listen
 from segd.events import Boundary
+from segd.outputs.midi import MidiOutput
 from segd.outputs.mqtt import MqttOutputSettings
 from segd.outputs.osc import OscOutput, OscOutputSettings
 from segd.samples import MAX_RATE, Vector
@@ -52,7 +53,13 @@ async def examine(config: Config, wait: float, send_test: bool) -> AsyncIterator
             yield finding
         if broker:
             yield await _mqtt(broker, test)
-    if not (config.osc or config.mqtt):
+    if config.uses_midi:
+        async with started(midi := MidiOutput(config.midi.port if config.midi else None)):
+            await midi.tried.wait()
+            yield Finding(
+                "fail" if midi.problem else "ok", midi.name, midi.problem or "it opens; nothing was sent"
+            )
+    if not config.has_outputs:
         yield Finding("warn", "outputs", "events go nowhere; add an [[osc]] or [mqtt] section")
 
 
@@ -89,7 +96,13 @@ async def examine_running(path: Path, config: Config, wait: float, send_test: bo
         if output["problem"]:
             yield Finding("fail", output["name"], output["problem"])
         else:
-            fine = Finding("ok", output["name"], "sent a test boundary" if send_test else "no fault reported")
+            fine = Finding(
+                "ok",
+                output["name"],
+                "sent a test boundary"
+                if send_test and not output["name"].startswith("MIDI")
+                else "no fault reported",
+            )
             yield next((finding for finding in probed if finding.subject == output["name"]), fine)
 
 

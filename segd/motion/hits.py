@@ -14,6 +14,7 @@ _BACKGROUND = 0.5
 _ABOVE_BACKGROUND = 4.0
 _RING_DOWN = 0.12
 _SETTLE = 0.1
+_CALM_AGAIN, _LONGEST_FLICK = 0.06, 0.5  # a flick has not ended while its jolt goes on
 _DRAWN_ACROSS = 0.035  # seconds of a hole that a straight line can stand in for
 _PEAK_WAIT = 0.004
 
@@ -37,6 +38,7 @@ class HitDetector:
         self._baseline = self._sample = (0.0, 0.0, 0.0)
         self._jolt = self._background = self._peak = self._ringing = 0.0
         self._calm_at = self._ready_at = 0.0
+        self._struck_at = -math.inf
         self._onset: float | None = None
 
     def bridge(self, hole: float, period: float, to: Vector) -> None:
@@ -77,6 +79,8 @@ class HitDetector:
             if time < self._ready_at or jolt < margin * level:
                 if time < self._ready_at:  # the recoil and the ringing of a strike must not count as another
                     self._ringing = max(self._ringing, 1.5 * jolt)
+                    if jolt > self.settings.threshold / 3 and time < self._struck_at + _LONGEST_FLICK:
+                        self._ready_at = max(self._ready_at, time + _CALM_AGAIN)
                 if self._age < _BACKGROUND:
                     self._age = min(self._age + step, _BACKGROUND)
                 usual = jolt if jolt < level / 2 or self._age < _SETTLE else level / 2
@@ -93,5 +97,6 @@ class HitDetector:
         ):
             return None
         onset, self._onset = self._onset, None
+        self._struck_at = onset
         self._ready_at, self._ringing = onset + self.settings.min_interval, 1.5 * self._peak
         return onset, min(1.0, self._peak / self.settings.threshold / FULL_STRENGTH)

@@ -8,12 +8,14 @@ from typing import Annotated
 from pydantic import Field
 
 from segd.detect.track import Track
-from segd.events import Accel, Energy, Event, Novelty, Stats
+from segd.events import Accel, Energy, Event, Novelty, Stats, Tempo, Tilt
+from segd.samples import towards
 from segd.settings import ForSensors
 
 Rate = Annotated[float, Field(gt=0, le=200)] | None
 _POSTURE = 1.0  # seconds in which a steady acceleration stops counting as energy
 _ENERGY = 0.25
+_TILT = 0.12
 
 
 class StreamSettings(ForSensors):
@@ -21,6 +23,8 @@ class StreamSettings(ForSensors):
 
     accel: Rate = None
     energy: Rate = None
+    tilt: Rate = None
+    tempo: Rate = None
     novelty: Rate = None
     stats: Rate = None
     progress: Rate = None  # the followers send it
@@ -34,11 +38,12 @@ class Streams:
             exclude={"sensors", "progress"}, exclude_none=True
         )
         self._ticks = dict.fromkeys(self._rates, -1)
+        self.bpm: float | None = None  # the pipeline keeps it up to date
         self.restart()
 
     def restart(self) -> None:
         self._time = -math.inf
-        self._posture = self._sum = (0.0, 0.0, 0.0)
+        self._posture = self._gravity = self._sum = (0.0, 0.0, 0.0)
         self._summed = 0
         self._power = 0.0
 
@@ -51,6 +56,8 @@ class Streams:
         self._power += (power - self._power) * (1 - math.exp(-step / _ENERGY))
         self._sum = (self._sum[0] + x, self._sum[1] + y, self._sum[2] + z)
         self._summed += 1
+        if self.settings.tilt:
+            self._gravity = towards(self._gravity, (x, y, z), step / _TILT)
 
         events: list[Event] = []
         for kind, rate in self._rates.items():
@@ -68,6 +75,13 @@ class Streams:
             return [Accel(*head, x, y, z)]
         if kind == "energy":
             return [Energy(*head, math.sqrt(self._power))]
+        if kind == "tilt":
+            x, y, z = self._gravity
+            return [
+                Tilt(*head, math.degrees(math.atan2(-x, math.hypot(y, z))), math.degrees(math.atan2(y, z)))
+            ]
+        if kind == "tempo":
+            return [Tempo(*head, self.bpm)] if self.bpm else []
         if kind == "novelty":
             return [
                 Novelty(*head, name, t.detector.novelty, t.detector.threshold) for name, t in tracks.items()

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Self
 
 from pydantic import model_validator
 
-from segd.events import Event, Reading
+from segd.events import Event, Reading, Scene
 from segd.outputs.base import RETRY, Output
 from segd.settings import Prefix
 from segd.show.messages import Message, MqttMessage
@@ -42,13 +42,13 @@ class MqttOutputSettings(BrokerSettings):
 
 
 class MqttOutput(Output):
-    """`greeting` gives the events to repeat on each connection; `on_control` gets (command, payload)."""
+    """`greeting` gives the messages to repeat on each connection; `on_control` gets (command, payload)."""
 
     def __init__(
         self,
         settings: MqttOutputSettings,
         identifier: str | None = None,
-        greeting: Callable[[], Iterable[Event]] = tuple,
+        greeting: Callable[[], Iterable[Message]] = tuple,
         on_control: Callable[[str, bytes], None] | None = None,
     ) -> None:
         super().__init__("MQTT {}:{}".format(*settings.address))
@@ -95,6 +95,8 @@ class MqttOutput(Output):
             topic = f"{self.settings.prefix}/{message.sensor}/{message.type}"
             queue = self._readings if isinstance(message, Reading) else self._urgent
             self._add(queue, MqttMessage(topic, message.to_json()))
+            if isinstance(message, Scene):
+                self._add(queue, MqttMessage(f"{self.settings.prefix}/scene", message.name, retain=True))
 
     def _add(self, queue: _Queue, message: MqttMessage) -> None:
         if self.connected and len(queue) < MAX_WAITING:
@@ -148,8 +150,8 @@ class MqttOutput(Output):
     async def _announce(self, client: "aiomqtt.Client") -> None:
         self._online = True
         await client.publish(self._status_topic, "online", qos=1, retain=True)
-        for event in self._greeting():
-            self.deliver(event)
+        for message in self._greeting():
+            self.deliver(message)
 
     async def _flush(self, client: "aiomqtt.Client") -> None:
         with contextlib.suppress(TimeoutError):

@@ -15,7 +15,7 @@ from segd.control.dispatch import Control
 from segd.control.stage import Answer, Observer
 from segd.control.studio import Studio
 from segd.errors import SegdError, explain
-from segd.events import Event, Motif, Status
+from segd.events import Event, Mark, Motif, Status
 from segd.follow.follower import Follower
 from segd.recognize.library import Library
 from segd.recognize.motifs import MotifTracker
@@ -56,6 +56,8 @@ class Daemon:
         self._recognition = Recognition(self._notice_change)
         self._changing = asyncio.Lock()
         self._started = time.monotonic()
+        self._alarm: asyncio.TimerHandle | None = None
+        self._alarm_at: float | None = None
         self._resumed = False
         self._warnings: list[str] = []  # about the configuration
         self._notices: list[str] = []  # about the last start or reload
@@ -83,6 +85,7 @@ class Daemon:
         with contextlib.suppress(SegdError):
             await self.studio.stop()
         await self._ensemble.stop()
+        self.send(self.show.close())
         if self._keeper:
             await self._keeper.stop(clean=clean)
         await self._parts.stop()
@@ -90,7 +93,7 @@ class Daemon:
 
     async def reload(self) -> list[str]:
         def plan() -> Plan:
-            return make_plan(load_with_sensors(self.path), self.show.library, self._choose_parts)
+            return make_plan(self.path, load_with_sensors(self.path), self.show.library, self._choose_parts)
 
         async with self._changing:
             notify_reloading()
@@ -109,9 +112,11 @@ class Daemon:
     def send(self, messages: Iterable[Message]) -> None:
         for message in messages:
             if isinstance(message, ControlMessage):
-                self.control.from_cue(message.words)
+                self.control.from_cue(message)
             for output in self._parts.outputs:
                 output.deliver(message)
+        if (due := self.show.next_due) != self._alarm_at:
+            self._set_alarm(due)
 
     async def execute(self, verb: str, arguments: Any) -> dict[str, Any]:
         return await self.control.execute(verb, arguments)
@@ -123,6 +128,8 @@ class Daemon:
             "version": __version__,
             "uptime": round(time.monotonic() - self._started, 1),
             "muted": self.show.muted,
+            "scene": self.show.scene if self.show.sheet.scenes else None,
+            "scenes": list(self.show.sheet.scenes),
             "resumed": self._resumed,
             "warnings": self._notices + unsaved_show + self._warnings,
             "control_refused": self.control.refused,
@@ -197,7 +204,9 @@ class Daemon:
         if opening.muted:
             self.show.mute()
         self._written = self.config
-        plan = await asyncio.to_thread(make_plan, self.config, self.show.library, self._choose_parts)
+        plan = await asyncio.to_thread(
+            make_plan, self.path, self.config, self.show.library, self._choose_parts
+        )
         if saved:
             plan.config = with_differences(plan.config, saved.unsaved)
         (await self._prepare(plan, patience=0))()
@@ -223,8 +232,8 @@ class Daemon:
         def swap() -> None:
             self._ensemble.swap(sensors, self.config.record, plan.config.record)
             self._parts.swap()
+            self.send(self.show.load(plan.sheet, time.monotonic()))
             self._recognition.install(recognizers, self.sensors)
-            self.show.load(plan.sheet)
             self.show.use_library(plan.library)
             self._written, self._warnings = plan.written, plan.warnings
             self._adjust(plan.config)
@@ -257,10 +266,23 @@ class Daemon:
                 self.studio.notice(event)
                 if self._keeper and isinstance(event, Motif):
                     self._recognition.remember_motifs(event.sensor)
+                elif isinstance(event, Mark):
+                    self.control.chain = 0  # the performer, not a ring, brings a piece to its end
                 elif isinstance(event, Status) and event.state == "lost":
                     self._recognition.interrupt(event.sensor)
             except Exception as error:
                 log.error("a %s event was not sent (%s); please report this", event.type, explain(error))
+
+    def _set_alarm(self, due: float | None) -> None:
+        if self._alarm:
+            self._alarm.cancel()
+        self._alarm_at = due
+        if due is not None:
+            self._alarm = asyncio.get_running_loop().call_later(due - time.monotonic(), self._ring, due)
+
+    def _ring(self, due: float) -> None:
+        self._alarm_at = None
+        self.send(self.show.tick(max(due, time.monotonic())))
 
     def _notice_change(self) -> None:
         if self._keeper:
@@ -277,5 +299,10 @@ class Daemon:
 
 def _summary(show: Show, age: float) -> str:
     steps = [f"cue {label} sends step {step} next" for label, step in show.next_steps().items() if step > 1]
-    facts = ["muted"] * show.muted + steps[:5] + ["and more"] * (len(steps) > 5)
+    facts = (
+        ["muted"] * show.muted
+        + [f"scene {show.scene}"] * bool(show.scene)
+        + steps[:5]
+        + ["and more"] * (len(steps) > 5)
+    )
     return f"the show from {age:.0f} s ago" + f" ({', '.join(facts)})" * bool(facts)

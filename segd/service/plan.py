@@ -30,11 +30,13 @@ class Plan:
     warnings: list[str]
 
 
-def make_plan(written: Config, library: str, parts: Callable[[Config], Iterable[Wanted]]) -> Plan:
-    check_commands(written)
+def make_plan(path: Path, written: Config, library: str, parts: Callable[[Config], Iterable[Wanted]]) -> Plan:
+    check_commands(written, path)
     library = library if library in libraries(written) else DEFAULT_LIBRARY
     config = written.with_section("gestures", {"library": libraries(written)[library]})
-    return Plan(config, written, library, CueSheet(config.cues), list(parts(config)), list_warnings(written))
+    firsts = config.pick_sensor(None), next(iter(config.detectors))
+    sheet = CueSheet(config.cues, config.mappings, config.show.scenes, *firsts)
+    return Plan(config, written, library, sheet, list(parts(config)), list_warnings(written))
 
 
 def libraries(written: Config) -> dict[str, Path]:
@@ -49,7 +51,7 @@ def losses(old: Config, new: Config) -> list[str]:
     """A file that was cut off between two tables is still a good file."""
     lost = {
         "cues": old.cues and not new.cues,
-        "outputs": (old.osc or old.mqtt) and not (new.osc or new.mqtt),
+        "outputs": old.has_outputs and not new.has_outputs,
     }
     return [
         f"the configuration has lost all its {what}; if you did not mean that, restore the file and reload"

@@ -13,6 +13,7 @@ from segd.events import Event, State, Status
 from segd.pipeline import Pipeline, Stages
 from segd.recordings.writer import Recorder
 from segd.samples import MAX_G, Vector
+from segd.service.metronome import Metronome
 from segd.service.supervisor import Supervisor
 from segd.service.vitals import TICK, Vitals
 
@@ -39,6 +40,7 @@ class Sensor:
         self.work = 0.0  # seconds spent on its samples
         self._publish = publish
         self._supervisor = Supervisor(self.driver, self)
+        self._metronome = Metronome(self.pipeline, publish)
         self._timer: asyncio.TimerHandle | None = None
         self._usable_at = 0.0
         self._warned: list[str] = []
@@ -51,6 +53,7 @@ class Sensor:
     async def stop(self) -> None:
         if self._timer:
             self._timer.cancel()
+        self._metronome.stop()
         await self._supervisor.stop()
         await self.stop_recording()
 
@@ -124,6 +127,8 @@ class Sensor:
                 self.lose(fault)
             elif self.status.state != "streaming" and not self.link.stuck:
                 self._report("streaming", self._remark())
+        if self.pipeline.next_beat or events:
+            events = self._metronome.take(events)
         if events:
             self.emit(events)
         if self.recorder:

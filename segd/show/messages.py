@@ -19,7 +19,17 @@ class MqttMessage(NamedTuple):
 
 class ControlMessage(NamedTuple):
     words: tuple[str, ...]  # a control command and its arguments
+    chained: bool  # its cue was set off by something that commands bring about
+
+
+class MidiMessage(NamedTuple):
+    data: bytes
+    length: float = 0.0  # of a note
+
+
+class Silence(NamedTuple):
+    """Whatever is sounding must end."""
 
 
 # An event is a message too: each output sends it under segd's own address.
-Message = Event | OscMessage | MqttMessage | ControlMessage
+Message = Event | OscMessage | MqttMessage | MidiMessage | ControlMessage | Silence

@@ -1,4 +1,4 @@
-"""The cues of a configuration, indexed. All that takes long is done here, before a reload's swap."""
+"""A configuration's cues, mappings and scenes, indexed. What takes long is done here, before a swap."""
 
 import hashlib
 from collections import Counter
@@ -7,7 +7,9 @@ from typing import NamedTuple
 
 from segd.errors import SegdError
 from segd.settings import Settings, nearest
-from segd.show.cues import Cue, Step
+from segd.show.cues import Cue
+from segd.show.mappings import Mapping
+from segd.show.steps import Step
 
 _ONLY_STEP = "-"  # a cue with no list is a list of one
 
@@ -22,8 +24,16 @@ class Likeness(NamedTuple):
 
 
 class CueSheet:
-    def __init__(self, cues: Sequence[Cue] = ()) -> None:
-        self.cues = cues
+    def __init__(
+        self,
+        cues: Sequence[Cue] = (),
+        mappings: Sequence[Mapping] = (),
+        scenes: Sequence[str] = (),
+        first_sensor: str = "",
+        first_detector: str = "",
+    ) -> None:
+        self.cues, self.mappings, self.scenes = cues, mappings, scenes
+        self.first_sensor, self.first_detector = first_sensor, first_detector
         self.labels = [cue.name or str(number) for number, cue in enumerate(cues, 1)]
         self.steps = [[_digest(step) for step in cue.steps] or [_ONLY_STEP] for cue in cues]
         self.likenesses: list[Likeness] = []
@@ -38,7 +48,7 @@ class CueSheet:
         for index, cue in enumerate(cues):
             self.by_event.setdefault(cue.event, []).append(index)
             steps = _short("".join(self.steps[index]))
-            trigger = _digest(cue, "name", "cooldown", "steps", "loop", *Step.model_fields)
+            trigger = _digest(cue, "name", "cooldown", "delay", "steps", "loop", *Step.model_fields)
             as_a_list = (numbered(steps), trigger) if cue.steps else ("", "")
             self.likenesses.append(Likeness(cue.name or "", numbered(_digest(cue)), *as_a_list))
 

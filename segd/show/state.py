@@ -14,6 +14,7 @@ class ShowState(Settings):
     muted: bool = False
     muted_sensors: tuple[Name, ...] = ()
     library: Name = DEFAULT_LIBRARY
+    scene: Name | None = None
     places: tuple[Place, ...] = ()
     pieces: dict[str, tuple[PieceState, NonNegativeInt]] = Field(
         {}

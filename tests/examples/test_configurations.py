@@ -51,7 +51,7 @@ def numbered(events):
 def test_as_shipped_it_needs_no_sensor_and_stays_on_this_computer(path):
     config = load_config(path)
     assert [source.driver for source in config.sensors.values()] == ["simulated"]
-    assert {target.host for target in (*config.osc, config.mqtt) if target} == {"127.0.0.1"}
+    assert {target.host for target in (*config.osc, config.mqtt) if target} <= {"127.0.0.1"}
     assert f"({path.name})" in (EXAMPLES / "README.md").read_text()
 
 

@@ -2,12 +2,14 @@
 
 import contextlib
 import json
+import re
 import socket
 import subprocess
 
 import pytest
 
 from segd import create_pipeline
+from segd.events import EVENT_TYPES
 from segd.simulation import performance
 from tests.support.daemon import Running
 from tests.support.parts import ROOT, free_port, program, wait_for
@@ -37,6 +39,10 @@ def pure_data(folder, port):
     """Run the patch. Yields a function that gives the lines printed under a label."""
     shipped = (ROOT / "examples/segd.pd").read_text()
     assert shipped.count("netreceive -u -b 9000;") == shipped.count(" dac~;") == 1
+    shipped += "".join(  # a listener on each outlet of the route
+        f"#X obj 0 0 print routed-{kind};\n#X connect 44 {outlet} {49 + outlet} 0;\n"
+        for outlet, kind in enumerate(re.search(r" route (.*?), f", shipped)[1].split())
+    )
     (folder / "segd.pd").write_text(shipped.replace(" 9000;", f" {port};").replace(" dac~;", " speakers~;"))
     (folder / "speakers~.pd").write_text(SPEAKERS)
     (folder / "loaded.pd").write_text(
@@ -59,7 +65,12 @@ def pure_data(folder, port):
         process.wait()
         print(log.read_text())
     labels = {line.partition(":")[0] for line in log.read_text().splitlines()}
-    assert labels <= {"loaded", "boundary", "sound", "segd"}, "Pure Data complained"
+    assert {label for label in labels if not label.startswith("routed-")} <= {
+        "loaded",
+        "boundary",
+        "sound",
+        "segd",
+    }, "Pure Data complained"
 
 
 def test_pure_data_hears_each_boundary_of_a_serial_sensor_and_sees_segd_go(tmp_path):
@@ -92,6 +103,13 @@ def test_pure_data_hears_each_boundary_of_a_serial_sensor_and_sees_segd_go(tmp_p
         wait_for(lambda: printed("segd")[-1] == "gone")
 
 
+def test_pure_data_routes_every_type_of_event(tmp_path):
+    with pure_data(tmp_path, port := free_port(socket.SOCK_DGRAM)) as printed:
+        for kind in EVENT_TYPES:
+            send_osc(port, f"/segd/hand/{kind}", "word", 0.5, 2.0, 0.5)
+            assert wait_for(lambda kind=kind: printed(f"routed-{kind}")) == ["hand word 0.5 2 0.5"]
+
+
 def test_the_max_patch_is_wired_to_ports_that_exist_and_says_that_it_is_untried():
     patcher = json.loads((ROOT / "examples/segd.maxpat").read_text())["patcher"]
     boxes = {entry["box"]["id"]: entry["box"] for entry in patcher["boxes"]}
@@ -103,4 +121,5 @@ def test_the_max_patch_is_wired_to_ports_that_exist_and_says_that_it_is_untried(
     assert wired == {name for name, box in boxes.items() if box["maxclass"] != "comment"}
     texts = [box.get("text", "") for box in boxes.values()]
     assert "udpreceive 9000" in texts
+    assert {"route", *EVENT_TYPES} in [set(text.split()) for text in texts]
     assert any("not been tried in Max" in text for text in texts)

@@ -35,6 +35,14 @@ def test_each_strike_is_one_hit_within_20_ms(rate, form, movement):
     assert delays.min() >= 0 and delays.max() <= 0.0201
 
 
+@pytest.mark.parametrize("rate", [50, 100, 200])
+@pytest.mark.parametrize(("seconds", "size"), [(0.2, 3), (0.25, 3), (0.25, 6), (0.4, 5)])
+def test_a_slow_flick_is_one_hit(seconds, size, rate):
+    times, values = swing(3, size=0, rate=rate)
+    values[:, 1] += size * np.sin(2 * np.pi * np.clip((times - 1) / seconds, 0, 1))
+    assert len(hits(times, values)) == 1
+
+
 def test_a_harder_strike_is_stronger():
     strengths = [hits(*struck(200, size, impact))[0].strength for size in (2, 4, 7, 30)]
     assert strengths == sorted(set(strengths))

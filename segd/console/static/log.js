@@ -18,6 +18,7 @@ const WORDS = {
   gesture: (event) => `Gesture ${event.name}, ${sure(event)}`,
   activity: (event) => `Activity ${event.name}, ${sure(event)}`,
   settled_motif: (event) => `${motifTitle(event)}, settled`,
+  still: (event) => (event.still ? "At rest" : "Moving"),
   mark: (event) => `Mark ${event.name}, in ${event.piece}`,
   approach: (event) => `Mark ${event.name} is ${event.ahead} s away`,
   piece: (event) => `Piece ${event.name}: ${event.state}`,
@@ -25,6 +26,7 @@ const WORDS = {
 };
 
 export function logEvent(event) {
+  if (event.type === "beat") return; // two a second would push all else out of sight
   const who = Object.keys(latest.status.sensors).length > 1 ? `${event.sensor}: ` : "";
   const muted = event.muted && event.type !== "status";
   const words = `${who}${WORDS[event.type]?.(event) ?? event.type}${muted ? " (muted)" : ""}`;
