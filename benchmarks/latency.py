@@ -20,7 +20,9 @@ import psutil
 from benchmarks import rig
 from benchmarks.browser import stuck_browser_and_tune
 from benchmarks.common import gesture_library, table
+from segd.follow.rehearsal import rehearse
 from segd.offline import training
+from segd.offline.takes import take_of
 from segd.simulation import performance
 
 SPEED = 8  # times real time, for enough boundaries to have a 99th percentile
@@ -96,7 +98,11 @@ def everything(folder, ports):
     gesture_library().store(folder / "gestures")
     block, labels = performance(100)
     training.train([training.cut([block], labels, "default")], "default").save(folder / "model")
-    return f"""[hits]\n[activities]\nmodel = "model"\n[record]\nalways = true
+    rehearse([take_of("take", block, labels)]).save(folder / "piece.json")
+    return f"""[beat]\n[still]\n[pieces.solo]\nfile = "piece.json"\n[show]\nscenes = ["one"]
+        [[mappings]]\nfrom = "tilt.pitch"\nrange = [-90, 90]\nosc = {{ address = "/tilt" }}
+        [[mappings]]\nfrom = "energy"\nmidi = {{ controller = 1 }}
+        [hits]\n[activities]\nmodel = "model"\n[record]\nalways = true
         [mqtt]\nembedded = true\nport = {ports[0]}\n[console]\nport = {ports[1]}\n"""
 
 

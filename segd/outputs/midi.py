@@ -15,7 +15,7 @@ from segd.outputs.midi_ports import OWN_NAME, MidiSystems, need_midi
 from segd.settings import Name, Settings
 from segd.show.messages import Message, MidiMessage, Silence
 from segd.show.midi import NOTE_OFF
-from segd.tasks import cancel
+from segd.tasks import GRACE, cancel
 
 _LAST_WORDS = 0.1  # seconds for the system to pass on the last messages
 _SLOW_RETRY = 10  # tries, while no MIDI system answers: each may print its own complaint
@@ -49,7 +49,8 @@ class MidiOutput(Output):
         await cancel(self._task)
         self._silence()
         await asyncio.sleep(_LAST_WORDS)
-        await self._close()
+        with contextlib.suppress(TimeoutError):
+            await asyncio.wait_for(self._close(), GRACE)
 
     def deliver(self, message: Message) -> None:
         if isinstance(message, MidiMessage):

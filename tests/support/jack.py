@@ -2,6 +2,7 @@
 
 import os
 import re
+import signal
 import subprocess
 from pathlib import Path
 
@@ -30,7 +31,7 @@ class Jack:
         wait_for(lambda: "synth:input" in self.run("jack_lsp"))
 
     def unplug(self):
-        self._monitor.terminate()
+        self._monitor.send_signal(signal.SIGINT)  # so that it takes its leave of the server
         self._monitor.wait()
 
     @property
