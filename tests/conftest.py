@@ -1,3 +1,7 @@
+import os
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as `segd` does; more would only spin
+
 import pytest
 from hypothesis import HealthCheck, settings
 

@@ -70,8 +70,9 @@ class GoToScene(InstantCommand):
 
     verb = "scene"
 
-    scene: Name
+    scene: str
 
     def apply(self, stage: Stage) -> str:
-        stage.send(stage.show.go_to_scene(self.scene, time.monotonic()))
-        return f"the scene is {self.scene}"
+        scene = self.scene.removesuffix(".0")  # Pure Data sends every number as a float
+        stage.send(stage.show.go_to_scene(scene, time.monotonic()))
+        return f"the scene is {scene}"

@@ -79,7 +79,9 @@ def _names_only(verb: str) -> bool:
 class Control:
     def __init__(self, stage: Stage) -> None:
         self.refused = 0  # messages that were malformed, or too many
-        self.chain = 0
+        self._chain = 0
+        self._queued: deque[tuple[str, list[str]]] = deque()
+        self._obeying = self._placed = False
         self._stage = stage
         self._running: set[asyncio.Task[dict[str, Any]]] = set()
         self._from_cues: deque[float] = deque(maxlen=MAX_FROM_CUES)
@@ -91,7 +93,7 @@ class Control:
 
     def submit(self, verb: str, arguments: Any) -> "asyncio.Future[dict[str, Any]] | None":
         if verb != "status":
-            self.chain = 0
+            self._chain = 0
         return self._submit(verb, arguments)
 
     def _submit(self, verb: str, arguments: Any) -> "asyncio.Future[dict[str, Any]] | None":
@@ -120,14 +122,27 @@ class Control:
     def from_cue(self, message: ControlMessage) -> None:
         """Cues can set each other off in a ring, fast or slow. Leaving out one command breaks it."""
         (verb, *values), now = message.words, time.monotonic()
-        self.chain = self.chain + 1 if message.chained else 0
+        self._chain = self._chain + 1 if message.chained else 0
         hasty = len(self._from_cues) == MAX_FROM_CUES and now - self._from_cues[0] < 1
-        if (hasty or self.chain > MAX_CHAIN) and verb != "mute":
-            self.chain = 0
+        if (hasty or self._chain > MAX_CHAIN) and verb != "mute":
+            self._chain = 0
             self._failed(verb, SegdError("cues are giving commands in a ring; check their `control` keys"))
         else:
             self._from_cues.append(now)
-            asyncio.get_running_loop().call_soon(self._submit, verb, values)
+            self._placed |= verb in ("go_to_mark", "start_piece")
+            self._queued.append((verb, values))
+
+    def obey_cues(self) -> None:
+        """Once an event's messages are out, so that the next event finds the new scene or mute."""
+        if not self._obeying:
+            self._obeying = True
+            while self._queued:
+                self._submit(*self._queued.popleft())
+            self._obeying = False
+
+    def heard_mark(self) -> None:
+        """A mark that the performer reached, rather than a command, is no part of a ring."""
+        self._chain, self._placed = self._chain if self._placed else 0, False
 
     def from_mqtt(self, verb: str, payload: bytes) -> None:
         try:

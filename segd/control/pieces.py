@@ -64,7 +64,11 @@ class GoToMark(Command):
             raise SegdError(f"unknown mark {self.mark!r}; {nearest(self.mark, known)}")
         if len(pieces := sorted({follower.name for follower in having})) > 1:
             raise SegdError(f"{' and '.join(pieces)} each have a mark {mark!r}; name the piece after it")
-        return f"{await _direct(stage, having, lambda f: f.start(f.script.names.index(mark)))} is at {mark!r}"
+        # It fires once, however many sensors follow the piece.
+        piece = await _direct(
+            stage, having, lambda f: f.start(f.script.names.index(mark), fire=f is having[0])
+        )
+        return f"{piece} is at {mark!r}"
 
 
 class RecordPiece(Command):

@@ -1,7 +1,7 @@
 """Recording a take of a piece while segd runs."""
 
 import asyncio
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from segd.control.live_sensor import LiveSensor
@@ -69,11 +69,16 @@ class Studio:
         session.marks.append(Label(time, time, name or str(len(session.marks) + 1)))
         return session.marks[-1]
 
+    def must_keep(self, sensors: Mapping[str, LiveSensor]) -> None:
+        if (session := self._session) and sensors.get(session.sensor.name) is not session.sensor:
+            raise SegdError(f"a take is being recorded from {session.sensor.name}; end it with save_piece")
+
     def notice(self, event: Event) -> None:
         if (
             self._session
             and isinstance(event, Button)
             and event.pressed
+            and event.sensor == self._session.sensor.name
             and len(self._session.marks) < MAX_MARKS
         ):
             self.mark(None)

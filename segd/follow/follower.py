@@ -66,14 +66,14 @@ class Follower(Recognizer):
         self._begin_run(0)
         self._become("waiting")
 
-    def start(self, mark: int | None = None) -> None:
-        """Take the performer to be at the top, or at a mark, which then fires."""
+    def start(self, mark: int | None = None, *, fire: bool = True) -> None:
+        """Take the performer to be at the top, or at a mark."""
         position = 0 if mark is None else min(math.ceil(self.script.marks[mark]), self.script.length - 1)
         self._belief.expect(np.zeros(self.script.length))
         self._belief.suppose(position, position + 1, 1 - 1e-6)
         self._belief.narrow(position)
         self.estimate, self._interrupted = Estimate(position, 1.0, 1.0), False
-        self._begin_run(mark or 0)
+        self._begin_run(0 if mark is None else mark + (not fire))
         self._become("following")
 
     def stop(self) -> None:

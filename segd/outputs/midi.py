@@ -35,7 +35,7 @@ class MidiOutput(Output):
         self._systems: MidiSystems | None = None
         self._port: Any = None
         self._found: str | None = None
-        self._sounding: dict[bytes, asyncio.TimerHandle] = {}  # by the message that ends the note
+        self._sounding: dict[bytes, tuple[str, asyncio.TimerHandle]] = {}  # by the message that ends it
         self._owed: set[bytes] = set()  # ends of notes that the port was away for
         self._clock = MidiClock(self._transmit)
 
@@ -57,7 +57,8 @@ class MidiOutput(Output):
             if message.length:
                 off = bytes([NOTE_OFF | message.data[0] & 0x0F, message.data[1], 0])
                 self._end([off] * (off in self._sounding))
-                self._sounding[off] = asyncio.get_running_loop().call_later(message.length, self._end, [off])
+                timer = asyncio.get_running_loop().call_later(message.length, self._end, [off])
+                self._sounding[off] = (message.sensor, timer)
             if self._transmit(message.data):
                 self.sent += 1
             else:
@@ -65,15 +66,16 @@ class MidiOutput(Output):
         elif isinstance(message, Beat) and message.sensor == self._clock_sensor():
             self._clock.beat(message.bpm)
         elif isinstance(message, Silence):
-            self._silence()
+            self._silence(message.sensor)
 
-    def _silence(self) -> None:
-        self._end(list(self._sounding))
-        self._clock.stop()
+    def _silence(self, sensor: str | None = None) -> None:
+        self._end([off for off, (owner, _) in self._sounding.items() if sensor in (None, owner)])
+        if sensor in (None, self._clock_sensor()):
+            self._clock.stop()
 
     def _end(self, offs: Iterable[bytes]) -> None:
         for off in offs:
-            self._sounding.pop(off).cancel()
+            self._sounding.pop(off)[1].cancel()
             if not self._transmit(off):
                 self._owed.add(off)
 

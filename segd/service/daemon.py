@@ -115,6 +115,7 @@ class Daemon:
                 self.control.from_cue(message)
             for output in self._parts.outputs:
                 output.deliver(message)
+        self.control.obey_cues()
         if (due := self.show.next_due) != self._alarm_at:
             self._set_alarm(due)
 
@@ -227,10 +228,12 @@ class Daemon:
         """Do all that can fail or take long, and return the step that makes it take effect."""
         recognizers = await asyncio.to_thread(self._recognition.load, plan.config)
         sensors = await self._ensemble.prepare(plan.config)
+        self.studio.must_keep(sensors)
         await self._parts.prepare(plan.parts, patience)
 
         def swap() -> None:
             self._ensemble.swap(sensors, self.config.record, plan.config.record)
+            self.send(self.show.load_mappings(plan.sheet))  # while their outputs are still there
             self._parts.swap()
             self.send(self.show.load(plan.sheet, time.monotonic()))
             self._recognition.install(recognizers, self.sensors)
@@ -260,14 +263,14 @@ class Daemon:
         for event in events:
             try:
                 messages, muted = self.show.take(event, now, delay)
+                if isinstance(event, Mark):
+                    self.control.heard_mark()
                 self.send(messages)
                 for observer in self.observers:
                     observer(event, muted)
                 self.studio.notice(event)
                 if self._keeper and isinstance(event, Motif):
                     self._recognition.remember_motifs(event.sensor)
-                elif isinstance(event, Mark):
-                    self.control.chain = 0  # the performer, not a ring, brings a piece to its end
                 elif isinstance(event, Status) and event.state == "lost":
                     self._recognition.interrupt(event.sensor)
             except Exception as error:

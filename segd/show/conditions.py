@@ -8,7 +8,7 @@ class Conditions:
     """Each cue is known by a digest of it, so an unchanged one carries on through a reload."""
 
     def __init__(self) -> None:
-        self._armed: dict[tuple[str, str], bool] = {}
+        self._armed: dict[tuple[str, str, str], bool] = {}
         self._heard: dict[tuple[str, str], float] = {}
 
     def keep_only(self, digests: set[str]) -> None:
@@ -25,7 +25,8 @@ class Conditions:
         field, level = cue.level
         past = (getattr(reading, field) - level) * (1 if cue.above is not None else -1)
         margin = max(abs(level) / 10, 0.01) if cue.hysteresis is None else cue.hysteresis
-        armed = self._armed.get(key := (digest, reading.sensor), past <= 0)
+        key = (digest, reading.sensor, getattr(reading, "detector", getattr(reading, "piece", "")))
+        armed = self._armed.get(key, past <= 0)
         self._armed[key] = past <= 0 if armed else past < -margin
         return armed and past > 0
 

@@ -41,10 +41,12 @@ class Delays:
         if not self._waiting:
             return
         known = {key: index for index, likeness in enumerate(new.likenesses) for key in likeness[:3] if key}
-        carried = []
+        carried, unchanged = [], {likeness.whole for likeness in old.likenesses}
         for waiting in self._waiting:
-            same_spot = [waiting.cue] * (len(new.cues) == len(old.cues))
+            # A cue with no name that was edited in place is known only by where it stands.
+            edited = len(new.cues) == len(old.cues) and new.likenesses[waiting.cue].whole not in unchanged
+            same_spot = [waiting.cue] * edited
             found = [known[key] for key in old.likenesses[waiting.cue][:3] if key in known] + same_spot
-            if found and new.cues[found[0]].event == waiting.event.type:
+            if found and new.cues[found[0]].matches(waiting.event):
                 carried.append(waiting._replace(cue=found[0]))
         self._waiting = carried

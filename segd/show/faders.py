@@ -16,11 +16,13 @@ class Faders:
 
     def load(self, mappings: Sequence[Mapping], first_sensor: str, first_detector: str) -> list[Message]:
         """Unchanged mappings carry on. The others go to rest."""
-        indices = {mapping: index for index, mapping in enumerate(mappings)}
+        indices = {mapping.digest: index for index, mapping in enumerate(mappings)}
         messages = self.rest(
-            lambda mapping, sensor: mapping not in indices or not mapping.hears(sensor, first_sensor)
+            lambda mapping, sensor: mapping.digest not in indices or not mapping.hears(sensor, first_sensor)
         )
-        self._up = {(indices[self._mappings[at]], sensor): fader for (at, sensor), fader in self._up.items()}
+        self._up = {
+            (indices[self._mappings[at].digest], sensor): fader for (at, sensor), fader in self._up.items()
+        }
         self._mappings, self._first_sensor, self._first_detector = mappings, first_sensor, first_detector
         self._by_stream = {}
         for index, mapping in enumerate(mappings):

@@ -43,6 +43,11 @@ class Mapping(Settings):
         return stream_and_field(self.source)
 
     @cached_property
+    def digest(self) -> str:
+        """Unlike equality, it tells 1 from 1.0."""
+        return self.model_dump_json()
+
+    @cached_property
     def ends(self) -> tuple[float, float]:
         return self.to or (self.midi[0].limits if self.midi else (0.0, 1.0))
 

@@ -25,10 +25,13 @@ class ControlMessage(NamedTuple):
 class MidiMessage(NamedTuple):
     data: bytes
     length: float = 0.0  # of a note
+    sensor: str = ""  # that set a note off
 
 
 class Silence(NamedTuple):
     """Whatever is sounding must end."""
+
+    sensor: str | None  # None for all
 
 
 # An event is a message too: each output sends it under segd's own address.

@@ -64,7 +64,9 @@ class MidiCue(Settings):
         channel = self.channel - 1
         if self.note is not None:
             return MidiMessage(
-                bytes([NOTE_ON | channel, self.note, max(level(self.velocity), 1)]), self.length
+                bytes([NOTE_ON | channel, self.note, max(level(self.velocity), 1)]),
+                self.length,
+                fields["sensor"],
             )
         if self.controller is not None:
             return MidiMessage(bytes([CONTROLLER | channel, self.controller, level(self.value)]))

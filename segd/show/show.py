@@ -7,6 +7,7 @@ from typing import NamedTuple
 from segd.errors import SegdError
 from segd.events import (
     Activity,
+    Approach,
     Beat,
     Event,
     Mark,
@@ -70,11 +71,15 @@ class Show:
         self._delays.carry_over(self.sheet, sheet)
         self._conditions.keep_only({likeness.whole for likeness in sheet.likenesses})
         self.sheet, self._places = sheet, Places(sheet, self._places.all())
-        messages = self._faders.load(sheet.mappings, sheet.first_sensor, sheet.first_detector)
+        messages = self.load_mappings(sheet)
         if sheet.scenes and self.scene not in sheet.scenes:
             messages += self.go_to_scene(sheet.scenes[0], now)
         self.on_change()
         return messages
+
+    def load_mappings(self, sheet: CueSheet) -> list[Message]:
+        """The part of `load` that brings faders to rest. It may be done ahead."""
+        return self._faders.load(sheet.mappings, sheet.first_sensor, sheet.first_detector)
 
     def state(self, now: float) -> ShowState:
         return ShowState.model_construct(
@@ -157,7 +162,7 @@ class Show:
             self.muted = True
         self.on_change()
         self._delays.cancel(lambda cue, event: sensor in (None, event.sensor, *self.sheet.cues[cue].together))
-        return [Silence(), *self._faders.rest(lambda _, owner: sensor in (None, owner))]
+        return [Silence(sensor), *self._faders.rest(lambda _, owner: sensor in (None, owner))]
 
     def close(self) -> list[Message]:
         self._delays.cancel()
@@ -204,10 +209,13 @@ class Show:
         """A status is news when its state changes. After a crash, what stood before it is no news."""
         if isinstance(event, PieceStatus):
             return event.state != self.pieces.get(f"{event.sensor}/{event.name}", ("",))[0]
-        if not isinstance(event, Status | Activity | Still):
+        if not isinstance(event, Status | Activity | Still | Approach):
             return True
         key, value = f"{event.sensor}/{event.type}", str(event.osc_arguments()[0])
-        resuming = key in self._resuming
+        if isinstance(event, Approach):
+            key += f"/{event.piece}/{event.ahead}"
+        # A sensor that starts in movement says nothing, so only a rest from its start is the old one.
+        resuming = key in self._resuming and not (isinstance(event, Still) and event.time > 1)
         if resuming and isinstance(event, Status) and value == "connecting":
             return False
         self._resuming.discard(key)
@@ -223,6 +231,12 @@ class Show:
             self.on_change()
         elif isinstance(event, Mark):
             self.pieces[f"{event.sensor}/{event.piece}"] = ("following", event.number)
+            approaches = f"{event.sensor}/{Approach.type}/{event.piece}/"
+            self._standing = {
+                key: value
+                for key, value in self._standing.items()
+                if not (key.startswith(approaches) and value == event.name)
+            }
             self.on_change()
 
     def _fire(self, event: Event, now: float, happened: float, muted: bool) -> list[Message]:

@@ -13,7 +13,7 @@ from segd.show import templates
 from segd.show.messages import ControlMessage, Message, MqttMessage, OscMessage
 from segd.show.midi import MidiCue
 
-_MADE_BY_COMMANDS = ("scene", "piece")
+_MADE_BY_COMMANDS = ("scene", "piece", "mark", "approach")
 ONE_OR_MORE = BeforeValidator(lambda given: [given] if isinstance(given, dict | str) else given)
 
 

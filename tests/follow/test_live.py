@@ -104,6 +104,9 @@ def test_a_piece_is_recorded_live_and_then_followed(tmp_path, board, patch):
         daemon.command("record_piece", "solo")
         dance(daemon, board, VALUES[:900])
         daemon.command("mark", "turn")
+        daemon.config.write_text(board.table("hand", 50) + osc_table(patch) + PIECE)
+        with pytest.raises(SegdError, match="end it with save_piece"):
+            daemon.command("reload")
         dance(daemon, board, VALUES[900:1500])
         assert "1 take(s) and 1 mark(s)" in daemon.command("save_piece")["message"]
         assert daemon.command("status")["warnings"] == []
@@ -142,3 +145,14 @@ def test_the_simulated_dancer_performs_the_piece(tmp_path, patch):
     solo().save(tmp_path / "solo.json")
     with Running(tmp_path, dancer_table("hand", 20) + "piece = true\n" + osc_table(patch) + PIECE):
         assert wait_for(lambda: marks(patch)[9:] and marks(patch))[:10] == [*PIECE_MARKS] * 2
+
+
+def test_a_mark_that_goes_to_itself_comes_to_a_stop_and_fires_once_for_two_sensors(tmp_path, patch):
+    solo().save(tmp_path / "solo.json")
+    text = dancer_table("hand", 3) + dancer_table("foot") + osc_table(patch) + PIECE
+    with Running(tmp_path, text + cue('on = "mark"; mark = "leap"; control = "go_to_mark leap"')) as daemon:
+        daemon.command("go_to_mark", "turn")
+        wait_for(lambda: marks(patch) == ["turn"])
+        daemon.command("go_to_mark", "leap")
+        wait_for(lambda: "in a ring" in daemon.log)
+    assert not [name for name, *_ in patch.on("/segd/foot/mark") if name in ("turn", "leap")]

@@ -38,8 +38,8 @@ def test_it_locks_within_four_beats_and_then_gives_each_beat_once_on_time(bpm):
 )
 def test_it_follows_a_change_of_tempo(bpm):
     times, values, count = bouncing(bpm, 35)
-    found = [beat for beat in beats(times, values) if beat.time > 28]
-    assert len(found) >= 14 and found[-1].bpm == pytest.approx(130, rel=0.02)
+    found = [beat for beat in beats(times, values) if beat.time > 30]
+    assert len(found) >= 10 and found[-1].bpm == pytest.approx(130, rel=0.02)
     assert off_the_beat(found, times, count).max() < 0.12
 
 

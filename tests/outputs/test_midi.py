@@ -30,7 +30,7 @@ def jack(tmp_path):
 
 
 def test_cues_reach_a_virtual_port_and_no_note_hangs(tmp_path, jack):
-    with Running(tmp_path, dancer_table() + CUES, jack.environment) as daemon:
+    with Running(tmp_path, dancer_table() + dancer_table("other") + CUES, jack.environment) as daemon:
         wait_for(lambda: "segd:segd" in jack.run("jack_lsp"))
         jack.run("jack_connect", "segd:segd", "synth:input")
         daemon.command("test", "short")
@@ -39,12 +39,14 @@ def test_cues_reach_a_virtual_port_and_no_note_hangs(tmp_path, jack):
         )
         for command in (["test", "long"], ["test", "long"], ["mute"], ["test", "long"]):
             daemon.command(*command)
-        wait_for(lambda: jack.heard[5:] == [ON, OFF, ON, OFF, ON])
+        daemon.command("mute", "other")
+        daemon.command("test", "short")
+        wait_for(lambda: jack.heard[5:] == [ON, OFF, ON, OFF, ON, *jack.heard[:5]])
         daemon.config.write_text(dancer_table() + CUES + '[midi]\nport = "SYNTH"')
         daemon.command("reload")
-        wait_for(lambda: jack.heard[10:] == [OFF])
+        wait_for(lambda: jack.heard[15:] == [OFF])
         daemon.command("test", "long")
-    wait_for(lambda: jack.heard[11:] == [ON, OFF])
+    wait_for(lambda: jack.heard[16:] == [ON, OFF])
 
 
 def test_a_named_port_is_scanned_checked_and_found_again(tmp_path, jack):

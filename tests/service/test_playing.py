@@ -63,3 +63,17 @@ def test_beats_go_out_once_each_and_end_with_the_sensor(tmp_path, patch):
         wait_for(lambda: daemon.sensor("hand")["state"] == "lost")
         assert len(beats := patch.on("/segd/hand/beat")) <= min(9, 3 * daemon.sensor("hand")["time"])
         assert abs(beats[-1][0] - 180) < 9
+
+
+def test_a_cue_changes_scene_before_the_next_event_and_a_removed_output_gets_its_rest(tmp_path, patch):
+    text = dancer_table() + '[show]\nscenes = ["1", "2"]\n[streams]\naccel = 100\n'
+    text += (
+        osc_table(patch) + 'events = []\n[[mappings]]\nfrom = "energy"\nrest = -1\nosc.address = "/level"\n'
+    )
+    text += '[[cues]]\non = "accel"\nscenes = "1"\ncontrol = "scene 2"\nosc.address = "/once"\n'
+    with Running(tmp_path, text.replace("speed = 1", "speed = 20")) as daemon:
+        wait_for(lambda: patch.on("/level"))
+        assert (daemon.command("scene", 2.0)["message"], patch.on("/once")) == ("the scene is 2", [[]])
+        daemon.config.write_text(dancer_table(speed=20))
+        daemon.command("reload")
+        wait_for(lambda: patch.on("/level")[-1] == [-1])

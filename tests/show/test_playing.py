@@ -7,7 +7,7 @@ import pytest
 
 from segd import SegdError
 from segd.config import load_config, parse_config
-from segd.events import Energy, Hit, Status, Tilt
+from segd.events import Approach, Energy, Hit, Novelty, Status, Still, Tilt
 from segd.show.messages import MidiMessage, MqttMessage, OscMessage
 from segd.show.sheet import CueSheet
 from segd.show.show import Show
@@ -144,7 +144,7 @@ def test_midi_and_mqtt_say_the_same_in_their_own_ways():
         '[[mappings]]; from = "energy"; midi = { bend = true }; mqtt = { topic = "bend" }',
     )
     assert show.take(Hit("a", 1, 1, 0.5), 1).messages[:-1] == [
-        MidiMessage(b"\x91\x3c\x40", 0.1),
+        MidiMessage(b"\x91\x3c\x40", 0.1, "a"),
         MidiMessage(b"\xb0\x07\x7f"),
         MidiMessage(b"\xc0\x03"),
         MidiMessage(b"\xf0\x7f\x7f\x02\x7f\x0112.5\x001\xf7"),
@@ -173,3 +173,31 @@ def test_a_mistake_is_refused_with_its_line(tmp_path, table, line, cause):
     with pytest.raises(SegdError) as refusal:
         load_config(path)
     assert f"line {RIG.count(chr(10)) + line}: " in str(refusal.value) and cause in str(refusal.value)
+
+
+def test_a_waiting_cue_that_a_reload_removes_fires_no_other():
+    other = cue('on = "hit"; sensor = "b"', "/blackout")
+    hit(show := showing(cue('on = "hit"; sensor = "a"; delay = 5', "/fog"), other), 1)
+    show.load(sheet(other, cue('on = "button"')))
+    assert show.tick(9) == []
+
+
+def test_after_a_crash_a_later_rest_is_news_and_an_approach_is_not_repeated():
+    show, near = showing(), Approach("a", 1, 1, "leap", "solo", 1.0, 10.0)
+    for event in (Still("a", 1, 2, True), near):
+        show.take(event, 2)
+    (resumed := Show()).resume(show.state(3), 3)
+    later = Still("a", 60, 61, True)
+    assert (resumed.take(near, 5).messages, resumed.take(later, 70).messages) == ([], [later])
+
+
+def test_each_detector_has_its_own_side_of_a_level():
+    show = showing(cue('on = "novelty"; above = 1'))
+    readings = [Novelty("a", 1, 1, *each, 1.0) for each in [("x", 0.0), *[("y", 0.0), ("x", 2.0)] * 3]]
+    assert sum(len(addresses(show.take(reading, 1).messages)) for reading in readings) == 1
+
+
+def test_a_reload_from_whole_numbers_to_fractions_takes_effect():
+    energies(show := showing(fader("to = [0, 1]")), [0.3])
+    show.load(sheet(fader("to = [0.0, 1.0]")))
+    assert levels(energies(show, [0.3], 1)) == [0.3]
