@@ -9,6 +9,7 @@ import pytest
 from segd import __version__
 from segd.recordings.labels import labels_beside, write_labels
 from segd.simulation import performance
+from tests.support import inline
 from tests.support.daemon import Running, refusal, segd, segment
 from tests.support.gestures import perform
 from tests.support.parts import wait_for
@@ -28,7 +29,7 @@ def takes(tmp_path_factory):
 
 
 def output(*arguments, **options):
-    done = segd(*arguments, **options)
+    done = segd(*arguments, **options) if options else inline.segd(*arguments)
     assert done.returncode == 0, done.stderr
     return done.stdout
 
