@@ -37,7 +37,7 @@ def output(*arguments, **options):
 def test_version_and_init(tmp_path):
     assert output("--version") == f"segd {__version__}\n"
     assert "segd run" in output("init", cwd=tmp_path)
-    assert "exists" in refusal(segd("init", cwd=tmp_path))
+    assert "exists" in refusal(inline.segd("init", cwd=tmp_path))
 
 
 @pytest.mark.parametrize(
@@ -59,7 +59,7 @@ def test_version_and_init(tmp_path):
     ],
 )
 def test_a_mistake_gets_one_line(takes, tmp_path, arguments, cause):
-    assert cause in refusal(segd(*(text.format(take=takes[0]) for text in arguments), cwd=tmp_path))
+    assert cause in refusal(inline.segd(*(text.format(take=takes[0]) for text in arguments), cwd=tmp_path))
 
 
 def test_every_format_gives_the_same_boundaries_and_audacitys_can_be_read_back(takes, tmp_path):
@@ -106,7 +106,7 @@ def test_teach_list_rename_and_remove(tmp_path):
     ]
 
     (stored := tmp_path / "library/library.json").write_text("{ broken")
-    assert "library.json is damaged" in refusal(segd("teach", "--from", file, *library))
+    assert "library.json is damaged" in refusal(inline.segd("teach", "--from", file, *library))
     assert stored.read_text() == "{ broken"
 
 
@@ -142,7 +142,7 @@ def test_a_two_sensor_model_reads_the_second_sensor_offline_and_live(tmp_path, p
     first = saved(tmp_path / "still.csv", block._replace(values=block.values * 0 + (0, 0, 1)), labels)
     second = write_csv(tmp_path / "moving.csv", block.times, block.values)
     output("train", "--out", tmp_path / "m", first, "--partner", second)
-    assert "trained on 2 sensor(s)" in refusal(segd("segment", first, "--model", tmp_path / "m"))
+    assert "trained on 2 sensor(s)" in refusal(inline.segd("segment", first, "--model", tmp_path / "m"))
     found = segment(first, "--model", tmp_path / "m", "--partner", second)
     assert [e["name"] for e in found if e["type"] == "activity"] == [label.name for label in labels]
 

@@ -9,6 +9,7 @@ import pytest
 from segd import SegdError
 from segd.config import load_config
 from segd.control.dispatch import COMMANDS
+from tests.support import inline
 from tests.support.daemon import Running, refusal, segd
 from tests.support.mosquitto import Subscriber
 from tests.support.parts import free_port, wait_for
@@ -203,6 +204,6 @@ def test_a_cue_that_cannot_work_is_pointed_out_when_that_comes_about(tmp_path, p
         daemon.command("teach", "flick", 1, 0)
         assert len(daemon.command("status")["warnings"]) == 1
         assert "cues[1]: it cannot fire" in daemon.command("rename_gesture", "flick", "snap")["message"]
-        assert "no gesture 'flick'" in segd("status").stdout
+        assert "no gesture 'flick'" in inline.segd("status").stdout
     assert segd("gestures", "rename", "snap", "flick", cwd=tmp_path).stderr == ""
     assert "cannot fire" in segd("gestures", "remove", "flick", cwd=tmp_path).stderr

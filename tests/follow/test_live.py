@@ -7,6 +7,7 @@ import pytest
 from segd import SegdError
 from segd.follow.piece import Piece
 from segd.simulation import PIECE_MARKS, piece_take
+from tests.support import inline
 from tests.support.daemon import Running, refusal, segd
 from tests.support.parts import wait_for
 from tests.support.pieces import solo
@@ -54,7 +55,7 @@ def test_a_piece_fires_its_cues_through_a_reload_and_a_kill(tmp_path, board, pat
         daemon.command("reload")
         dance(daemon, board, VALUES[700:1000])
         wait_for(lambda: marks(patch) == ["rise", "turn"])
-        assert "leap" in segd("status").stdout
+        assert "leap" in inline.segd("status").stdout
         daemon.process.kill()
         daemon.process.wait()
     patch.messages.clear()

@@ -3,6 +3,7 @@
 import math
 import time
 
+from tests.support import inline
 from tests.support.daemon import Running, refusal, segd
 from tests.support.mosquitto import Subscriber
 from tests.support.parts import wait_for
@@ -36,7 +37,7 @@ def test_a_scene_is_changed_retained_shown_and_resumed_and_its_fader_comes_to_re
         daemon.process.kill()
         daemon.process.wait()
     with Running(tmp_path, text) as daemon:
-        assert "scene storm" in segd("status").stdout
+        assert "scene storm" in inline.segd("status").stdout
     assert (patch.on("/thunder"), patch.on("/level")[-1]) == ([[]], [0])
 
 

@@ -9,7 +9,8 @@ import time
 import pytest
 
 from segd import SegdError
-from tests.support.daemon import OscListener, Running, segd
+from tests.support import inline
+from tests.support.daemon import OscListener, Running
 from tests.support.mosquitto import Subscriber
 from tests.support.parts import free_port, wait_for
 from tests.support.rig import dancer_table, osc_table, send_osc
@@ -114,7 +115,7 @@ def test_a_file_cut_off_between_tables_is_said_aloud_and_places_outlive_it(tmp_p
         daemon.command("go_to_step", "1", 12)
         reply = reload(daemon, dancer_table())
         assert "lost all its cues" in reply and "lost all its outputs" in reply
-        assert "lost all its cues" in segd("status").stdout and "lost all its cues" in daemon.log
+        assert "lost all its cues" in inline.segd("status").stdout and "lost all its cues" in daemon.log
         reload(daemon, text)
         status = daemon.command("status")
         assert (status["next_steps"], status["warnings"]) == ({"1": 12}, [])
@@ -145,7 +146,7 @@ def test_commands_given_during_a_reload_stand_and_mute_passes_any_queue(tmp_path
         send_osc(port, "/segd/control/mute")
         slow.join()
         status = wait_for(
-            lambda: "busy" not in (done := segd("status", "--format", "json")).stderr and done.stdout
+            lambda: "busy" not in (done := inline.segd("status", "--format", "json")).stderr and done.stdout
         )
         assert json.loads(status)["muted"] and json.loads(status)["sensors"]["dancer"]["recording"]
 

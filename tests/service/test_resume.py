@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.support import inline
 from tests.support.daemon import Running, refusal, segd
 from tests.support.parts import wait_for
 from tests.support.rig import dancer_table, osc_table
@@ -97,5 +98,5 @@ def test_a_damaged_state_is_set_aside_and_it_starts_muted_even_after_a_failed_st
     assert "in use" in refusal(segd("run", "--config", daemon.config))
     with Running(tmp_path, text) as daemon:
         assert place(daemon) == (True, 1)
-        assert "starts muted" in daemon.log and "starts muted" in segd("status").stdout
+        assert "starts muted" in daemon.log and "starts muted" in inline.segd("status").stdout
     assert saved_show().with_suffix(".damaged").read_text() == damaged

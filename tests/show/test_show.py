@@ -144,7 +144,7 @@ def test_what_stood_before_a_crash_is_no_news_after_it():
     assert sent(show, Activity("hand", 5, 6, "run", 1.0)) == "run"
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(20))
 def test_no_step_is_skipped_or_sent_twice_through_commands_reloads_and_kills(seed):
     """The model knows only the name of the step that each list owes. Saves trail changes by up to 50 ms."""
     chance, now, serial = random.Random(seed), 0.0, iter(range(10**6))

@@ -10,6 +10,7 @@ import threading
 from pythonosc.osc_message import OscMessage
 
 from segd.control.instance import send
+from tests.support import inline
 from tests.support.parts import wait_for
 
 SEGD = [sys.executable, "-m", "segd"]
@@ -22,7 +23,7 @@ def segd(*arguments, **options):
 
 def segment(*arguments):
     """The events that `segd segment` prints."""
-    done = segd("segment", "--format", "jsonl", *arguments)
+    done = inline.segd("segment", "--format", "jsonl", *arguments)
     assert done.returncode == 0, done.stderr
     return [json.loads(line) for line in done.stdout.splitlines()]
 

@@ -11,9 +11,10 @@ import pytest
 from segd.cli import main
 
 
-def segd(*arguments):
+def segd(*arguments, cwd="."):
     out, err = io.StringIO(), io.StringIO()
     with (
+        contextlib.chdir(cwd),
         mock.patch.object(sys, "argv", ["segd", *map(str, arguments)]),
         contextlib.redirect_stdout(out),
         contextlib.redirect_stderr(err),

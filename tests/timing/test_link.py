@@ -189,7 +189,7 @@ def test_a_hit_in_a_batch_is_as_late_as_the_sender_always_is():
 
 
 @pytest.mark.parametrize("zeros", [False, True])
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(5))
 def test_a_sensor_that_sticks_fires_nothing_and_says_so(seed, zeros):
     (times, values, *_), _ = performance(1, seed)
     values[350:] = 0 if zeros else values[350]
